@@ -1,0 +1,1 @@
+"""Historic railway brake tables, checked against their own arithmetic."""

@@ -1,0 +1,1 @@
+"""The field registry, the release gate and the files of a published dataset."""

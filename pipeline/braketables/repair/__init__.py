@@ -1,0 +1,1 @@
+"""Repairs words and numbers. Knows nothing of brakes."""

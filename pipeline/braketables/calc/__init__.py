@@ -1,0 +1,1 @@
+"""Brake formulas, and the calculators that are built from them."""

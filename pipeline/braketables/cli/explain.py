@@ -1,0 +1,27 @@
+"""`braketables explain`."""
+
+from typing import Annotated
+
+import typer
+
+from braketables.cli.output import DataOption, Format, FormatOption, print_json, print_rows, print_text
+from braketables.query.explanation import explain
+
+
+def command(
+    cell_id: Annotated[str, typer.Argument(metavar="CELL_ID", help="From a cell_id or cell_ids column.")],
+    format: FormatOption = Format.TABLE,
+    data: DataOption = None,
+) -> None:
+    """Show a cell's raw line, its candidates, its relations and why its value won.
+
+    Example: braketables explain "$(braketables query cells status=corrected --columns cell_id | tail -n 1)"
+    """
+    explanation = explain(cell_id, data=data)
+    document = explanation.to_dict()
+    if format is Format.JSON:
+        print_json(document)
+    elif format is Format.CSV:
+        print_rows([document], list(document), format)
+    else:
+        print_text(f"{explanation}\n")

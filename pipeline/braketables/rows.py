@@ -11,7 +11,7 @@ from typing import Any
 
 Row = Mapping[str, Any]
 
-_FORMULA = re.compile(r"\s*(?:[=@]|[+-](?![\d\s.,%+-]*\Z))")
+_FORMULA = re.compile(r"\s*(?:[=@]|[+-](?![\s+-]*\Z|[\d\s.,]*%?\Z))")
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
 
 

@@ -2,8 +2,7 @@
 
 import operator
 import re
-from collections.abc import Callable, Iterable, Mapping
-from functools import lru_cache
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
 from braketables.publish.fields import Field
@@ -13,7 +12,6 @@ from braketables.query.store import Snapshot
 from braketables.query.units import to_number
 
 Where = str | Mapping[str, Any] | Iterable[str | tuple[str, Any]] | None
-Test = Callable[[Any], bool]
 
 OPERATORS = {
     "exact": "equals the value; the same as no operator",
@@ -67,11 +65,25 @@ def _codes(heading: str) -> list[str]:
     return re.split(r"\s*(?:/|\su\.|\sund\s|\sand\s)\s*", heading.strip())
 
 
-@lru_cache(maxsize=256)
-def _found_under(heading: str) -> frozenset[str]:
+def _found_under(column: str, text: str) -> set[str]:
+    if column != "brake_type":
+        return {text.strip().casefold()}
     # Table 12 leaves the "br" (Bremse) off its codes.
-    codes = _codes(heading.casefold())
-    return frozenset(codes) | {f"{code}br" for code in codes if not code.endswith("br")}
+    codes = _codes(text.casefold())
+    return {*codes, *(f"{code}br" for code in codes if not code.endswith("br"))}
+
+
+def _by_name(index: Index, column: str) -> dict[str, set[str]]:
+    """The column's texts under each lower-case name by which they are found."""
+
+    def collect() -> dict[str, set[str]]:
+        found: dict[str, set[str]] = {}
+        for text in filter(None, index.groups(column)):
+            for name in _found_under(column, text):
+                found.setdefault(name, set()).add(text)
+        return found
+
+    return index.snapshot.remember(("by name", index.name, column), collect)
 
 
 def _known_names(snapshot: Snapshot, column: str) -> dict[str, str]:
@@ -87,38 +99,31 @@ def _known_names(snapshot: Snapshot, column: str) -> dict[str, str]:
     return snapshot.remember(("names", column), collect)
 
 
-def _equals_text(index: Index, field: Field, value: str, key: str) -> Test:
-    wanted = value.strip().casefold()
+def _equal_texts(index: Index, field: Field, value: str, key: str) -> set[str]:
     if field.choices:
-        return pick(value, field.choices, field.name, key).__eq__
-    names = set(_codes(wanted)) if field.name == "brake_type" else {wanted}
-
-    def test(held: str) -> bool:
-        if field.name == "brake_type":
-            return names <= _found_under(held)
-        return held.strip().casefold() == wanted
-
-    if field.name in _NAME_COLUMNS and not any(test(held) for held in index.groups(field.name) if held):
+        return {pick(value, field.choices, field.name, key)}
+    wanted, by_name = value.strip().casefold(), _by_name(index, field.name)
+    names = _codes(wanted) if field.name == "brake_type" else [wanted]
+    if field.name in _NAME_COLUMNS and (missing := [name for name in names if name not in by_name]):
         known = _known_names(index.snapshot, field.name)
-        if known and (unknown := sorted(names - known.keys())):
+        if known and (unknown := [name for name in missing if name not in known]):
             raise invalid(
                 key, f"there is no {field.name} {quoted(value)}", suggest(unknown[0], known.values())
             )
-    return test
+    return set.intersection(*(by_name.get(name, set()) for name in names))
 
 
-def _equals(index: Index, field: Field, value: Any, key: str) -> Test:
+def _equal(index: Index, field: Field, value: Any, key: str) -> Collection[Any]:
+    """The values of the column that `value` stands for."""
     if value is None or (isinstance(value, str) and value.strip().casefold() in ("", "null")):
-        return lambda held: held is None or held == ""
+        return None, ""
     if field.type == "string":
-        test = _equals_text(index, field, str(value), key)
-        return lambda held: held is not None and test(held)
+        return _equal_texts(index, field, str(value), key)
     if field.type == "boolean":
-        truth = to_flag(value, key)
-        return lambda held: held is truth
+        return [to_flag(value, key)]
     number = to_number(value, field.unit or "", key)
     margin = abs(number) * _NOISE
-    return lambda held: held is not None and abs(held - number) <= margin
+    return [held for held in index.groups(field.name) if held is not None and abs(held - number) <= margin]
 
 
 def _is_list(value: Any) -> bool:
@@ -137,38 +142,34 @@ def _members(index: Index, field: Field, value: Any, key: str) -> list[Any]:
     return [member for member in members if member.strip()]
 
 
-def _equals_any(index: Index, field: Field, value: Any, key: str) -> Test:
-    tests = [_equals(index, field, member, key) for member in _members(index, field, value, key)]
-    return lambda held: any(test(held) for test in tests)
-
-
-def _test(index: Index, field: Field, operation: str, value: Any, key: str) -> Test:
+def _passing(index: Index, field: Field, operation: str, value: Any, key: str) -> Iterable[Any]:
+    """The distinct values of the column that pass the filter."""
+    values = index.groups(field.name)
     if operation == "isnull":
-        missing = to_flag(value, key)
-        return lambda held: (held is None) is missing
+        return [None] if to_flag(value, key) else values.keys() - {None}
     if operation in _ORDERINGS:
         if field.type not in ("number", "integer"):
             raise invalid(key, f"{field.name} holds no numbers", "Use exact, not, in, contains or isnull.")
         compare, bound = _ORDERINGS[operation], to_number(value, field.unit or "", key)
         # A value within the noise of the bound counts as equal to it.
         bound += abs(bound) * (_NOISE if operation in ("gt", "lte") else -_NOISE)
-        return lambda held: held is not None and compare(held, bound)
+        return [held for held in values if held is not None and compare(held, bound)]
     if operation == "contains":
         if field.type != "string":
             raise invalid(key, f"{field.name} holds no text", "Use exact, not, in, gt, gte, lt or lte.")
         part = str(value).casefold()
-        return lambda held: held is not None and part in held.casefold()
-    if operation == "in" or _is_list(value):
-        equals = _equals_any(index, field, value, key)
-    else:
-        equals = _equals(index, field, value, key)
-    return (lambda held: not equals(held)) if operation == "not" else equals
+        return [held for held in values if held is not None and part in held.casefold()]
+    members = _members(index, field, value, key) if operation == "in" or _is_list(value) else [value]
+    equal = {held for member in members for held in _equal(index, field, member, key)}
+    return values.keys() - equal if operation == "not" else equal
 
 
-def matching(index: Index, key: str, value: Any) -> set[int]:
-    """The positions of the rows that pass one filter."""
+def matching(index: Index, key: str, value: Any, *, parameter: str | None = None) -> set[int]:
+    """The positions of the rows that pass one filter. A bad value is blamed on `parameter`, else on `key`."""
     column, separator, operation = key.partition("__")
     field = index.fields[pick(column, index.fields, f"column of {index.name} named", key)]
     operation = pick(operation, OPERATORS, "operator", key) if separator else "exact"
-    test = _test(index, field, operation, value, key)
-    return set().union(*[positions for held, positions in index.groups(field.name).items() if test(held)])
+    groups = index.groups(field.name)
+    return set().union(
+        *[groups.get(held, ()) for held in _passing(index, field, operation, value, parameter or key)]
+    )

@@ -1,5 +1,6 @@
 """One dataset of a snapshot, arranged for look-up."""
 
+import json
 from collections import defaultdict
 from functools import cached_property
 from typing import Any
@@ -9,6 +10,7 @@ import pyarrow as pa
 from braketables.publish.fields import DATASETS, Field, FieldType
 from braketables.query.names import pick
 from braketables.query.store import Snapshot
+from braketables.rows import plain
 
 
 def _type_of(arrow_type: pa.DataType) -> FieldType:
@@ -53,6 +55,11 @@ class Index:
     def rows(self) -> list[dict[str, Any]]:
         """Every row. They are shared between callers, who must not change them."""
         return self.table.to_pylist()
+
+    @cached_property
+    def json_rows(self) -> list[bytes]:
+        """Every row as a JSON object, which spares the service from encoding it for each request."""
+        return [json.dumps(plain(row), ensure_ascii=False).encode() for row in self.rows]
 
     def having(self, column: str, value: Any) -> list[dict[str, Any]]:
         """The shared rows whose `column` is exactly `value`."""

@@ -1,6 +1,7 @@
 """Names as users type them, and the errors that say which parameter is at fault."""
 
-from collections.abc import Collection, Iterable
+import re
+from collections.abc import Collection, Iterable, Mapping
 from difflib import get_close_matches
 
 from braketables.errors import UsageError
@@ -11,7 +12,16 @@ _LISTED_IN_FULL = 16
 class ParameterError(UsageError):
     """A usage error that knows its parameter, so that the service can name it."""
 
-    parameter: str | None = None
+    parameter: str = ""
+
+    def respelt(self, spellings: Mapping[str, str]) -> "ParameterError":
+        """The same error with its parameter, and those that it mentions in backticks, under other names."""
+
+        def respell(text: str) -> str:
+            return re.sub(r"`(\w+)`", lambda found: spellings.get(found[1], found[0]), text)
+
+        cause = respell(self.cause.removeprefix(f"{self.parameter}: "))
+        return invalid(spellings.get(self.parameter, self.parameter), cause, respell(self.remedy))
 
 
 def invalid(parameter: str, cause: str, remedy: str = "") -> ParameterError:

@@ -11,6 +11,7 @@ from braketables.query.filters import Where, conditions, matching
 from braketables.query.index import Index, index_of
 from braketables.query.names import invalid, pick, quoted
 from braketables.query.store import Data, open_snapshot
+from braketables.rows import to_json
 from braketables.status import TRUSTED
 
 if TYPE_CHECKING:
@@ -38,6 +39,15 @@ class Selection:
         """A dict for each row, with None for a missing value."""
         columns = [(name, self._index.values(name)) for name in self.columns]
         return [{name: values[position] for name, values in columns} for position in self._positions]
+
+    def json(self) -> bytes:
+        """A JSON list of row objects, in UTF-8."""
+        if self.columns != tuple(self._index.fields):
+            return to_json(self.rows(), self.columns).encode()
+        rows = self._index.json_rows
+        return (
+            b"[\n%b\n]\n" % b",\n".join([rows[position] for position in self._positions]) if self else b"[]\n"
+        )
 
     def arrow(self) -> pa.Table:
         """An Arrow table, with the units in its field metadata."""

@@ -1,0 +1,34 @@
+"""The force of a brake cylinder."""
+
+from typing import Annotated
+
+from braketables.calc.forces import find_piston_force
+from braketables.calc.parameters import About, Amount, Extrapolate, Measure, Untrusted, cylinder_pressure
+from braketables.calc.result import Result
+from braketables.calc.worksheet import Worksheet
+from braketables.query.store import Data
+
+
+def piston_force(
+    *,
+    cylinder: Annotated[Amount, Measure("Nominal cylinder size", "inch")],
+    stroke: Annotated[Amount, Measure("Piston stroke", "mm", least=0)],
+    pressure: Annotated[
+        Amount | None, cylinder_pressure("Cylinder pressure; none for the automatic brake")
+    ] = None,
+    brake_type: Annotated[str | None, About("Use only the tables of this brake, such as Kssbr")] = None,
+    position: Annotated[str | None, About("Changeover of the automatic brake: passenger or goods")] = None,
+    cylinder_count: Annotated[Amount | None, Measure("Cylinders on one valve", whole=True)] = None,
+    short_stroke: Annotated[bool, About('A short-stroke ("k") cylinder')] = False,
+    table: Annotated[str | None, About("Use only this table, such as knorr-9")] = None,
+    untrusted: Untrusted = False,
+    extrapolate: Extrapolate = False,
+    data: Data = None,
+) -> Result:
+    """The printed piston force if there is one, else area × pressure − return spring.
+
+    Gives `force_kgf` and its `basis`: printed, computed, interpolated or extrapolated.
+    """
+    sheet = Worksheet(piston_force, locals())
+    found = find_piston_force(sheet, sheet["cylinder"], sheet.given.get("pressure"), sheet["stroke"])
+    return sheet.result(force_kgf=found.force_kgf, basis=found.basis)

@@ -1,0 +1,3 @@
+from tests.query.made_data import empty, made, run
+
+__all__ = ["empty", "made", "run"]

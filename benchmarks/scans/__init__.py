@@ -1,0 +1,1 @@
+"""Benchmarks of the scan reader, and the script that makes its compact recognition model."""

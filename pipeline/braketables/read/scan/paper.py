@@ -1,0 +1,57 @@
+"""Telling ink from paper. From here on a page is a "darkness" image: 0 is paper, 255 is full ink."""
+
+import cv2
+import numpy as np
+
+from braketables.read.scan.boxes import Array, heights, widths
+
+# Larger pages are scaled down first, which bounds time and memory.
+_WORKING_PIXELS = 20_000_000
+INK = 100
+
+
+def shrink(grey: Array) -> Array:
+    factor = (_WORKING_PIXELS / grey.size) ** 0.5
+    if factor >= 1:
+        return grey
+    size = (max(1, round(grey.shape[1] * factor)), max(1, round(grey.shape[0] * factor)))
+    return cv2.resize(grey, size, interpolation=cv2.INTER_AREA)
+
+
+def darkness(grey: Array) -> Array:
+    """Divides out stains and shadows, and stretches the contrast so that `INK` parts ink from paper."""
+    height, width = grey.shape
+    step = max(2, round(max(height, width) / 600))
+    small = cv2.resize(grey, (max(1, width // step), max(1, height // step)), interpolation=cv2.INTER_AREA)
+    # A closing fills in the strokes but keeps the edges of shadows and of the sheet where they are.
+    paper = cv2.medianBlur(cv2.morphologyEx(small, cv2.MORPH_CLOSE, np.ones((11, 11), np.uint8)), 5)
+    off_sheet = paper < 0.25 * np.percentile(paper[::4, ::4], 90)
+    paper[off_sheet] = 1
+    paper = cv2.resize(cv2.erode(paper, np.ones((3, 3), np.uint8)), (width, height))
+    dark = cv2.bitwise_not(cv2.divide(grey, cv2.max(paper, np.ones_like(paper)), scale=255))
+
+    sample = np.ascontiguousarray(dark[::3, ::3])
+    split = max(cv2.threshold(sample, 0, 255, cv2.THRESH_OTSU)[0], 20)
+    if not (sample > split).any():
+        return np.zeros_like(dark)
+    grain = min(float(np.median(sample)) * 1.5, split / 2)
+    full = float(np.percentile(sample[sample > split], 75))
+    levels = (np.arange(256) - grain) * 255 / (full - grain)
+    return cv2.LUT(dark, levels.clip(0, 255).astype(np.uint8))
+
+
+def ink_mask(dark: Array, level: int = INK) -> Array:
+    return cv2.threshold(dark, level, 255, cv2.THRESH_BINARY)[1]
+
+
+def type_size(boxes: Array, areas: Array) -> float:
+    """The height of digits and capitals, the unit of every distance in layout; 0 if there is no type."""
+    height, width = heights(boxes), widths(boxes)
+    likely = (height >= 6) & (width <= 4 * height) & (height <= 6 * width) & (areas > 0.15 * height * width)
+    if likely.sum() < 3:
+        return 0.0
+    height = np.sort(height[likely])
+    # Weighting by height lets neither many specks nor a few blots decide.
+    weight = np.cumsum(np.minimum(height, np.percentile(height, 95)))
+    middle = height[np.searchsorted(weight, weight[-1] / 2)]
+    return float(np.percentile(height[(height >= 0.7 * middle) & (height <= 1.6 * middle)], 70))

@@ -1,0 +1,99 @@
+"""A straightened page taken apart into rules and glyphs."""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from braketables.read.grid import Box
+from braketables.read.scan import boxes as bx
+from braketables.read.scan.boxes import Array
+from braketables.read.scan.paper import ink_mask
+from braketables.read.scan.rules import join_level, lift_rules
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """`labels` marks each glyph's pixels with its entry in `marks`; a glyph that was cut keeps its mark."""
+
+    dark: Array
+    unruled: Array
+    size: float
+    labels: Array
+    glyphs: Array
+    marks: Array
+    areas: Array
+    level_rules: Array
+    upright_rules: Array
+
+    def crop(self, box: Box, glyphs: Array) -> Array:
+        """The pixels of `box`, without rules and without ink that belongs to other glyphs."""
+        window = np.s_[max(box[1], 0) : box[3], max(box[0], 0) : box[2]]
+        labels = self.labels[window]
+        foreign = labels > 0
+        for mark in self.marks[glyphs].tolist():
+            foreign &= labels != mark
+        if not foreign.any():
+            return self.unruled[window]
+        halo = cv2.dilate(foreign.view(np.uint8), np.ones((3, 3), np.uint8))
+        return np.where(halo, np.uint8(0), self.unruled[window])
+
+
+def take_apart(dark: Array, size: float) -> Sheet:
+    unruled, level, upright = lift_rules(dark, size)
+    labels, glyphs, areas = bx.components(ink_mask(unruled))
+    height, width = bx.heights(glyphs), bx.widths(glyphs)
+    # Braces and wavy rules are too crooked to have been lifted.
+    flat = (width > 4 * size) & (areas < 0.25 * size * width) & (height < 1.5 * size)
+    flat &= (height < 0.5 * size) | (areas < 0.22 * width * height)
+    slim = (height > 1.5 * size) & (width < 0.3 * size) & (areas < 0.17 * size * height)
+    for index in np.flatnonzero(slim):
+        # An l or I of large type has a neighbour of its own kind on its baseline.
+        left, _, right, bottom = glyphs[index]
+        kin = (
+            ~slim
+            & (abs(glyphs[:, 3] - bottom) < 0.15 * size)
+            & (height > max(1.2 * size, 0.6 * height[index]))
+        )
+        slim[index] = not (bx.x_overlap(glyphs[kin], left, right) > -0.6 * size).any()
+    level = join_level(np.vstack([level, glyphs[flat]]), 0.9 * size, 0.25 * size)
+    upright = np.vstack([upright, glyphs[slim]])
+    keep = ~flat & ~slim & (areas >= max(3, 0.008 * size**2)) & (height < 6 * size)
+    glyphs, source = _part_rows(glyphs[keep], np.flatnonzero(keep), labels, size)
+    return Sheet(dark, unruled, size, labels, glyphs, source + 1, areas[source], level, upright)
+
+
+def is_letter(glyphs: Array, size: float) -> Array:
+    """Letters and digits, as against points, commas, dashes and specks."""
+    return bx.heights(glyphs) >= 0.55 * size
+
+
+def is_dash(glyphs: Array, size: float) -> Array:
+    height, width = bx.heights(glyphs), bx.widths(glyphs)
+    return (height <= 0.4 * size) & (width >= 0.33 * size) & (width >= 1.6 * height)
+
+
+def _part_rows(glyphs: Array, source: Array, labels: Array, size: float) -> tuple[Array, Array]:
+    """Cuts apart glyphs of two lines that touch, as a comma may touch the digit below it."""
+    height = bx.heights(glyphs)
+    normal = glyphs[(height >= 0.55 * size) & (height <= 1.35 * size)]
+    glyphs = glyphs.copy()
+    lower_halves, cut = [], []
+    for index in np.flatnonzero((height > 1.4 * size) & (height < 3.2 * size)):
+        left, top, right, bottom = glyphs[index].tolist()
+        beside = normal[bx.x_overlap(normal, left, right) > -2.5 * size]
+        beside = beside[bx.y_overlap(beside, top, bottom) > 0.1 * size]
+        middle = bx.y_centres(beside)
+        if len(beside) < 2 or np.ptp(middle) < 0.95 * size:
+            continue
+        upper = middle < (middle.min() + middle.max()) / 2
+        start, end = int(np.median(beside[upper, 3])), int(np.median(beside[~upper, 1]))
+        if not top < start <= end < bottom:
+            continue
+        own = labels[top:bottom, left:right] == source[index] + 1
+        at = end - top - int(own[start - top : end - top + 1].sum(axis=1)[::-1].argmin())
+        (x0, x1), (x2, x3) = (np.flatnonzero(half.any(axis=0))[[0, -1]] for half in (own[:at], own[at:]))
+        glyphs[index] = left + x0, top, left + x1 + 1, top + at
+        lower_halves.append((left + x2, top + at, left + x3 + 1, bottom))
+        cut.append(index)
+    return np.vstack([glyphs, bx.as_boxes(lower_halves)]), np.concatenate([source, source[cut]])

@@ -5,6 +5,7 @@ import schemathesis
 from fastapi.testclient import TestClient
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
+from schemathesis import GenerationMode
 from schemathesis.checks import not_a_server_error
 from schemathesis.specs.openapi.checks import (
     content_type_conformance,
@@ -18,6 +19,7 @@ from braketables.calc.parameters import parameters_of
 from braketables.publish.fields import DATASETS
 from braketables.query.filters import OPERATORS
 from braketables.web.api import create_app
+from braketables.web.api_schema import openapi
 
 SEEDED = settings(derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck))
 CHECKS = (not_a_server_error, status_code_conformance, content_type_conformance, response_schema_conformance)
@@ -83,10 +85,19 @@ def described(app):
     return schemathesis.openapi.from_asgi("/openapi.json", app)
 
 
-@schemathesis.pytest.from_fixture("described").parametrize()
-@settings(SEEDED, max_examples=10)
-def test_generated_requests(case):
-    case.call_and_validate(checks=CHECKS)
+def operations():
+    for path, methods in openapi()["paths"].items():
+        for method, operation in methods.items():
+            yield path, method, GenerationMode.POSITIVE
+            if any(parameter["in"] == "query" for parameter in operation["parameters"]):
+                yield path, method, GenerationMode.NEGATIVE
+
+
+@pytest.mark.parametrize(("path", "method", "mode"), list(operations()))
+@settings(SEEDED, max_examples=8)
+@given(data=st.data())
+def test_generated_requests(described, path, method, mode, data):
+    data.draw(described[path][method].as_strategy(generation_mode=mode)).call_and_validate(checks=CHECKS)
 
 
 def assert_answered(reply):

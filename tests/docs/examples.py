@@ -1,8 +1,9 @@
 """Finding and running the examples of a Markdown page.
 
-The blocks of a page run in order in one scratch folder, which holds copies of examples/, raw/, expectations/ and
-curated/. Python blocks share their names, as in a notebook; shell blocks each have a shell of their own. Of a
-`console` block, the lines after `$ ` are run. A comment on the line before a block changes this:
+The blocks of a page run in order in one scratch folder, which holds copies of examples/, raw/,
+expectations/ and curated/. Python blocks share their names, as in a notebook; each shell block has a shell
+of its own. Of a `console` block, the lines after `$ ` are run. A comment on the line before a block
+changes this:
 
     <!-- not run: the reason -->
     <!-- exits with 4 -->
@@ -27,10 +28,15 @@ from pathlib import Path
 ROOT = Path(__file__).parents[2]
 SHELLS = ("sh", "bash", "shell", "console")
 FENCE = re.compile(
-    r"^(?: *<!-- *(?P<mark>[^\n]*?) *-->\n\s*?)?^(?P<indent> *)(?P<fence>`{3,})(?P<language>\w*)[^\n]*\n(?P<code>.*?)^ *(?P=fence) *$",
+    r"^(?: *<!-- *(?P<mark>[^\n]*?) *-->\n\s*?)?"
+    r"^ *(?P<fence>`{3,})(?P<language>\w*)[^\n]*\n(?P<code>.*?)^ *(?P=fence) *$",
     re.DOTALL | re.MULTILINE,
 )
-TIME_LIMIT_S = 600
+NEVER_ENDS_OR_INSTALLS = re.compile(
+    r"^(?:make\b|uvx? |git clone|\S*pipx? install|.* -m pip |apt|sudo |braketables serve(?!.*--help))",
+    re.MULTILINE,
+)
+TIME_LIMIT_S = 300
 
 
 @dataclass(frozen=True)
@@ -81,6 +87,7 @@ def _server(code, port, place):
 
 
 def _run_shell(block, code, place):
+    assert not NEVER_ENDS_OR_INSTALLS.search(code), f"{place} needs one of the marks in {Path(__file__).name}"
     done = subprocess.run(
         ["bash", "-e", "-o", "pipefail", "-c", code],
         env=_environment(),

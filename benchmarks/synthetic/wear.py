@@ -48,7 +48,7 @@ def degrade(page: Page, wear: Wear | str = "light", *, seed: int = 0) -> Page:
     if wear.blur:
         ink = cv2.GaussianBlur(ink, (0, 0), wear.blur)
     light = (1 - wear.shadow * np.exp(-7 * from_gutter)) * (1 - wear.shadow / 5 * _blotches(rng, size, 300))
-    grey = (wear.paper - (wear.paper - wear.ink) * ink) * light
+    grey: np.ndarray = (wear.paper - (wear.paper - wear.ink) * ink) * light
     grey = grey + wear.noise * rng.standard_normal(grey.shape, np.float32)
     image = Image.fromarray(grey.round().clip(0, 255).astype(np.uint8))
     return Page(image, [move_boxes(grid, matrix) for grid in page.grids])
@@ -58,7 +58,7 @@ def _rotation(size: tuple[int, int], degrees: float) -> tuple[np.ndarray, tuple[
     """The matrix that turns a page, and the size that then holds it."""
     matrix = cv2.getRotationMatrix2D((size[0] / 2, size[1] / 2), degrees, 1)
     turned = np.abs(matrix[:, :2]) @ size
-    matrix[:, 2] += (turned - size) / 2
+    matrix[:, 2] = matrix[:, 2] + (turned - size) / 2
     return matrix, (round(turned[0]), round(turned[1]))
 
 

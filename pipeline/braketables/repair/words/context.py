@@ -21,12 +21,13 @@ _STRAY_DAMAGE = 8.0  # the cost of a damaged word in a sound passage
 _CAUTION, _FAMILIAR = 0.9, 15.0
 _SURVIVING_UMLAUT = 3.0
 _GERMAN_ABROAD = 2.5
-_FOREIGN_WORD, _FOREIGN_LETTER = 8.0, 1.6  # the cost of a word of another language that no list has
+# The cost of a foreign word that no list has.
+_FOREIGN_WORD, _FOREIGN_LETTER = 8.0, 1.6
 _COMMON_WORD = 5.0
 # The word list has the English words. Danish and French show themselves by these.
 _FOREIGN_WORDS = (
-    "af at og på paa til ved med er en et den det der som for fra ikke har kan skal efter eller hvert uden hver "
-    "under over være bliver le la les de du des et un une est dans pour par sur avec qui que au aux"
+    "af at og på paa til ved med er en et den det der som for fra ikke har kan skal efter eller hvert uden "
+    "hver under over være bliver le la les de du des et un une est dans pour par sur avec qui que au aux"
 )
 _COMMON_ABROAD = frozenset(_FOREIGN_WORDS.split())
 _DANISH_LETTERS = frozenset("æøåÆØÅ")

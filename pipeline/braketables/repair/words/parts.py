@@ -65,7 +65,7 @@ class PartFinder:
     def _steps(self, at: int, repairing: bool) -> Iterator[tuple[int, str, float, tuple[Edit, ...], bool]]:
         """The ways to go on from one place: where to, by which listed letters, cost, edits and case."""
         rules, letter = rules_by_first_letter(lookalikes=self.in_vocabulary), self.word[at : at + 1]
-        options = list(rules[""]) if at and not letter.isupper() else []
+        options = list(rules[""]) if at else []
         if letter:
             options += rules.get(letter, ())
             options.append(
@@ -75,9 +75,11 @@ class PartFinder:
             end = at + len(seen)
             if not self.word.startswith(seen, at):
                 continue
+            # No ß stands before a capital: that is where one word was run into the next.
+            before_capital = printed == "ß" and self.word[end : end + 1].isupper()
             if seen == printed:
                 yield end, listed, cost, (), printed[0].isupper()
-            elif repairing and (at == 0 or printed.islower()):
+            elif repairing and (at == 0 or printed.islower()) and not before_capital:
                 yield end, listed, cost, ((at, end, printed),), printed[0].isupper()
 
     def _is_credible(self, start: int, end: int, edits: tuple[Edit, ...]) -> bool:

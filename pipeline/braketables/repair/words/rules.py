@@ -46,7 +46,7 @@ _PERIOD_SPELLINGS = (
 # Typesetting does not give all that letterpress does. Worn type is also read as these shapes.
 _LETTERPRESS = {
     "ä": ("ai", "&", "4", "s", "n", "e"),
-    "ö": ("é", "d", "i", "6", "ii", "8", "G", "5"),
+    "ö": ("é", "d", "6", "ii", "8", "G", "5"),
     "ü": ("il", "li", "ti", "it", "tt", "iu", "ui", "n", "a", "ij", "fi", "i1", "1i"),
     "ß": ("B", "fB", "Bf", "Bl", "fBl", "fl", "h", "b", "8", "3", "f3", "l3", "13", "ﬂ", "β"),
     "Ä": ("A",),
@@ -54,8 +54,9 @@ _LETTERPRESS = {
     "Ü": ("U", "Ii"),
 }
 _LETTERPRESS_SHARE = 0.006
-# In scans of letterpress the dots of ä are mostly seen as something, where in fresh type they vanish.
-_LETTERPRESS_A, _LETTERPRESS_A_SHARE = ("é", "i", "ii", "d", "id", "ia", "éd"), 0.05
+# In scans of letterpress the dots of ä and ö are often seen as something, where in fresh type they vanish.
+_HEAVY_DOTS = {"ä": ("é", "i", "ii", "d", "id", "ia", "éd"), "ö": ("i",)}
+_HEAVY_DOTS_SHARE = 0.05
 _DOUBLED_SHARE = 0.001
 _DROPPED_SHARE = 0.3  # A reading that fits everywhere is trusted less than its count says.
 
@@ -83,7 +84,7 @@ def misreadings() -> dict[tuple[str, str], float]:
     shares = {
         (printed, seen): _LETTERPRESS_SHARE for printed, all_seen in _LETTERPRESS.items() for seen in all_seen
     }
-    shares |= {("ä", seen): _LETTERPRESS_A_SHARE for seen in _LETTERPRESS_A}
+    shares |= {(printed, seen): _HEAVY_DOTS_SHARE for printed in _HEAVY_DOTS for seen in _HEAVY_DOTS[printed]}
     # The wide ß is often read as two of the signs that it is otherwise read as.
     for one, other in product("Bf&R8S®", repeat=2):
         shares.setdefault(("ß", one + other), _DOUBLED_SHARE)

@@ -98,7 +98,7 @@ class _Search:
                 capital = capital if start else part.capital
                 longer = _Run(run.cost + part.cost, run.misreading + part.cost, run.edits + part.edits)
                 rest = self.word[part.end :]
-                if not rest or rest in _ENDINGS:
+                if not rest or _takes_ending(part.listed, rest):
                     self._finish(longer, part, capital, alone=not start, inflected=bool(rest))
                 if len(rest) > 1:
                     cost = longer.cost + _modifier_cost(part) + (_FURTHER_PART if start else _COMPOUND)
@@ -149,6 +149,12 @@ class _Search:
             text = candidate.apply(self.word)
             self.repairs[text] = min(candidate, self.repairs.get(text, candidate))
             self.limit = min(self.limit, candidate.cost + _MARGIN)
+
+
+def _takes_ending(word: str, ending: str) -> bool:
+    # Gestänges is a word, but a plural such as Sätze takes no s.
+    is_plural = word.endswith("e") and not word.startswith("ge")
+    return ending in _ENDINGS and not (is_plural and ending == "s")
 
 
 def _modifier_cost(part: Part) -> float:

@@ -11,7 +11,7 @@ from braketables.read.scan.sheet import Sheet
 from braketables.read.scan.strips import View, crop_box
 
 _MOST_LINES = 4
-_VIEW = View(40, 18, 0.1, 0.15)
+_VIEW = View(32, 18, 0.0, 0.15)
 
 
 def read_caption(sheet: Sheet, phrases: Phrases, table: Box, tables: list[Box], readers: Readers) -> str:

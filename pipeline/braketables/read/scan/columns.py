@@ -26,8 +26,8 @@ class Divider:
         return bx.x_centres(self.rules)[(distance - 1e-4 * bx.heights(self.rules)).argmin(axis=1)]
 
     def is_ruled_at(self, y: Array, slack: float) -> Array:
-        return ((self.rules[:, 1] - slack <= y[:, None]) & (self.rules[:, 3] + slack >= y[:, None])).any(
-            axis=1
+        return np.any(
+            (self.rules[:, 1] - slack <= y[:, None]) & (self.rules[:, 3] + slack >= y[:, None]), axis=1
         )
 
 
@@ -74,6 +74,7 @@ def find_dividers(
     left, right = everything[:, 0].min(), everything[:, 1].max()
     y = np.array([line.y for line in lines[heading_lines:]])
     ruled = [d for d in ruled if left + 0.3 * size < d.x < right - 0.3 * size and _parts(d, body, y, size)]
+    ruled = _without_folds(sheet, box, ruled, body, size)
     ruled = _without_doubles(ruled, np.vstack(body), size)
 
     cuts = [divider.x for divider in ruled]
@@ -101,26 +102,43 @@ def _words(boxes: Array, size: float) -> Array:
 
 
 def _parts(divider: Divider, body: list[Array], y: Array, size: float) -> bool:
-    """Whether a rule divides the body, rather than only the heading above a wider column."""
-    if divider.is_ruled_at(y, 0).mean() > 0.4:
-        return True
+    """Whether a rule divides the body, rather than only the heading, and is not a fold through the text."""
     words = np.vstack(body)
     crossing = ((words[:, 0] < divider.x - 0.4 * size) & (words[:, 1] > divider.x + 0.4 * size)).sum()
-    return bool(crossing <= 0.25 * len(body))
+    return bool(crossing <= (0.45 if divider.is_ruled_at(y, 0).mean() > 0.4 else 0.25) * len(body))
+
+
+def _without_folds(
+    sheet: Sheet, box: Box, dividers: list[Divider], body: list[Array], size: float
+) -> list[Divider]:
+    """A fold in the paper looks like a rule, but text touches it and it runs on above the table."""
+    rules = sheet.upright_rules
+    above = bx.x_centres(rules[bx.y_overlap(rules, box[1] - 10 * size, box[1] - size) > size])
+    runs_on = [bool((abs(above - divider.x) < 0.6 * size).any()) for divider in dividers]
+    if sum(runs_on) > 0.2 * len(dividers):
+        return dividers
+    words = np.vstack(body)
+
+    def is_touched(x: float) -> bool:
+        before = (words[:, 0] < x - 0.3 * size) & (words[:, 1] > x - 0.5 * size)
+        after = (words[:, 1] > x + 0.3 * size) & (words[:, 0] < x + 0.5 * size)
+        return bool(min(before.sum(), after.sum()) > 0.5 * len(body))
+
+    return [d for d, suspect in zip(dividers, runs_on, strict=True) if not (suspect and is_touched(d.x))]
 
 
 def _without_doubles(dividers: list[Divider], words: Array, size: float) -> list[Divider]:
-    """Makes one of two rules that have no room for a column between them."""
+    """Makes one of two rules that have no column between them."""
     centres = (words[:, 0] + words[:, 1]) / 2
     kept: list[Divider] = []
     for divider in dividers:
-        if (
-            kept
-            and divider.x - kept[-1].x < 1.6 * size
-            and ((centres > kept[-1].x) & (centres < divider.x)).sum() < 2
-        ):
+        start = kept[-1].x if kept else -np.inf
+        entries = ((centres > start) & (centres < divider.x)).sum()
+        if divider.x - start < (1.6 if entries < 2 else 1.05) * size:
             longer = max(kept[-1], divider, key=lambda d: bx.heights(d.rules).sum())
-            kept[-1] = Divider(longer.x, np.vstack([kept[-1].rules, divider.rules]))
+            kept[-1] = (
+                Divider(longer.x, np.vstack([kept[-1].rules, divider.rules])) if entries < 2 else longer
+            )
         else:
             kept.append(divider)
     return kept

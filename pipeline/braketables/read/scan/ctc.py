@@ -84,7 +84,7 @@ class Decoder:
         by_length = defaultdict(list)
         for index, output in enumerate(outputs):
             by_length[len(output)].append(index)
-        results = {}
+        results: dict[int, Array] = {}
         for indices in by_length.values():
             counts = [len(keys[index]) for index in indices]
             labels = [[self._index[c] for c in key] for index in indices for key in keys[index]]

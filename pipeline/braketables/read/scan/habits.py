@@ -1,22 +1,19 @@
-"""What a table's columns usually hold. It settles close calls, and how marks and spaces are written."""
+"""What a table's columns usually hold. It settles close calls between readings."""
 
 import math
 import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from difflib import SequenceMatcher
 from functools import lru_cache
 
 import numpy as np
 
 from braketables.read.scan import boxes as bx
 from braketables.read.scan.boxes import Array
-from braketables.read.scan.pieces import Piece, dash_of_width
-from braketables.read.scan.sheet import is_dash, is_letter
+from braketables.read.scan.pieces import Piece
 
 _NINES = str.maketrans("012345678", "9" * 9)
 _PLAIN_NUMBER = re.compile(r"-?[0-9]+([.-][0-9]+)*\.?")
-_QUOTES = str.maketrans("“”″‘’′´`", "\"\"\"'''''")
 
 
 def is_figure(text: str) -> bool:
@@ -27,6 +24,14 @@ def is_figure(text: str) -> bool:
 
 def is_word(text: str) -> bool:
     return not is_figure(text) and any(character.isalpha() for character in text)
+
+
+def shape_of(key: str) -> str:
+    return key.translate(_NINES)
+
+
+def is_plain_number(key: str) -> bool:
+    return _PLAIN_NUMBER.fullmatch(key) is not None
 
 
 def digit_pitch(glyphs: Array, pieces: Sequence[Piece], size: float) -> float:
@@ -61,7 +66,7 @@ class Habits:
         self._forms: dict[int, Counter[tuple[int, str]]] = defaultdict(Counter)
         self._sizes: Counter[int] = Counter()
         self._marks: dict[tuple[int, str], Counter[str]] = defaultdict(Counter)
-        self._own = {piece: key.translate(_NINES) for piece, key in zip(pieces, keys, strict=True)}
+        self._own = {piece: shape_of(key) for piece, key in zip(pieces, keys, strict=True)}
         for piece, text in zip(pieces, texts, strict=True):
             forms = _forms(self._own[piece])
             if piece.first == piece.last:
@@ -71,6 +76,34 @@ class Habits:
                 for mark in re.findall(r"[.,](?=\s?\d)", text):
                     self._marks[piece.first, forms[1]][mark] += 1
                     self._marks[-1, ""][mark] += 1
+        self._shapes = Counter(
+            shape for piece, shape in self._own.items() if "9" in shape and not piece.heading
+        )
+        shape, count = (self._shapes.most_common(1) or [("", 0)])[0]
+        uniform = count >= max(60, 0.75 * self._shapes.total()) and len(shape) > 3 and "." in shape
+        # The one shape of nearly all the numbers, if there is one, as in a table of readings or logarithms.
+        self.uniform_shape = shape if uniform else None
+        widths = [piece.box[2] - piece.box[0] for piece, own in self._own.items() if own == shape]
+        self._uniform_width = float(np.median(widths or [0]))
+
+    def should_be_uniform(self, piece: Piece) -> bool:
+        """Whether the piece is as wide as the table's uniform numbers, and stands among them."""
+        if not self.uniform_shape or piece.heading or not piece.first or piece.first != piece.last:
+            return False
+        return 0.78 < (piece.box[2] - piece.box[0]) / self._uniform_width < 1.25
+
+    def is_usual(self, piece: Piece, key: str) -> bool:
+        """Whether several cells of the column, or many of the table, have the key's shape."""
+        shape = shape_of(key)
+        return self._forms[piece.first][0, shape] >= 2 or self._shapes[shape] >= 12
+
+    def is_odd(self, piece: Piece, key: str) -> bool:
+        """Whether the key's shape suggests that part of the print is lost, however clear the rest is."""
+        if piece.heading or not is_figure(key):
+            return False
+        if self.uniform_shape and piece.first and shape_of(key) != self.uniform_shape:
+            return True
+        return self._sizes[piece.first] >= 10 and self.log_prior(piece, key) < -3
 
     def expects_number(self, piece: Piece) -> bool:
         return (
@@ -85,97 +118,16 @@ class Habits:
             return 0.0
         counts, own = self._forms[piece.first], _forms(self._own[piece])
         share = 0.0
-        for level, (form, weight) in enumerate(
-            zip(_forms(key.translate(_NINES)), (0.6, 0.3, 0.03), strict=True)
-        ):
+        if self.should_be_uniform(piece) and shape_of(key) == self.uniform_shape:
+            return 0.0
+        for level, (form, weight) in enumerate(zip(_forms(shape_of(key)), (0.6, 0.3, 0.03), strict=True)):
             share += weight * (counts[level, form] - (form == own[level])) / others
         return math.log(share + 0.002 + 0.1 / others)
 
     def point(self, piece: Piece, key: str) -> str | None:
         """The mark that the column, or else the table, clearly prefers in numbers of this shape."""
-        for marks in (self._marks[piece.first, _forms(key.translate(_NINES))[1]], self._marks[-1, ""]):
+        for marks in (self._marks[piece.first, _forms(shape_of(key))[1]], self._marks[-1, ""]):
             if marks.total() >= 4:
                 mark, count = marks.most_common(1)[0]
                 return mark if count >= 0.7 * marks.total() else None
         return None
-
-
-class Speller:
-    """Turns a key back into text: the marks as printed, and the spaces where the glyphs leave them."""
-
-    def __init__(self, glyphs: Array, size: float, pitch: float, raised: bool, habits: Habits) -> None:
-        self.glyphs, self.size, self.pitch, self.raised, self.habits = glyphs, size, pitch, raised, habits
-
-    def spell(self, piece: Piece, keys: Sequence[str], seen: str, seen_keys: Sequence[str]) -> list[str]:
-        """`seen` is a text that the network gave for the piece, and `seen_keys` its characters' keys."""
-        gaps = self._gaps(piece) if len(keys[0]) > 3 or " " in seen else []
-        texts = []
-        for key in keys:
-            if _PLAIN_NUMBER.fullmatch(key):
-                text = self._number(piece, key, seen, gaps)
-            else:
-                text = _respell(key, seen, seen_keys).translate(_QUOTES).replace("''", '"')
-                text = re.sub(r"(\s*[.…·]){2,}\s*$", "", re.sub(r"(\s*[.…]){3,}", " ", text)).strip()
-            texts.append(re.sub("[-–—−]+", self._dash(piece), text) if "-" in key else text)
-        return texts
-
-    def _dash(self, piece: Piece) -> str:
-        boxes = self.glyphs[piece.glyphs]
-        dashes = bx.widths(boxes)[is_dash(boxes, self.size)]
-        if not len(dashes):
-            # A dash that touches the digits shows only in the width of the glyph they make together.
-            return "—" if bx.widths(boxes).max() > 1.8 * self.size and len(boxes) < 10 else "-"
-        return dash_of_width(dashes.max(), self.size)
-
-    def _gaps(self, piece: Piece) -> list[tuple[int, bool]]:
-        """For each space between digits: how many digits follow it, and whether it is a full space."""
-        boxes = self.glyphs[piece.glyphs].tolist()
-        tall = is_letter(self.glyphs[piece.glyphs], self.size * 1.25).tolist()
-        gaps, following = [], 0
-        for index in range(len(boxes) - 1, 0, -1):
-            box, before = boxes[index], boxes[index - 1]
-            count = max(1, round((box[2] - box[0]) / self.pitch + 0.1)) if tall[index] else 0
-            following += count
-            if count and tall[index - 1]:
-                start = box[0] + (box[2] - box[0]) / count / 2
-                step = (start - max((before[0] + before[2]) / 2, before[2] - self.pitch / 2)) / self.pitch
-                if step > 1.3 and box[0] - before[2] > 0.3 * self.size:
-                    gaps.append((following, step > 1.7))
-        return gaps
-
-    def _number(self, piece: Piece, key: str, seen: str, gaps: list[tuple[int, bool]]) -> str:
-        text = key
-        if "." in key:
-            own = re.findall(r"[.,]", seen)
-            usual = "·" if self.raised else self.habits.point(piece, key)
-            parts = key.removesuffix(".").split(".")
-            mixed = (
-                len(own) == len(parts) - 1 and len(set(own)) > 1 and len(parts[-1]) != 3 and "-" not in key
-            )
-            marks = (
-                own if mixed or (not usual and len(own) >= len(parts) - 1) else [usual or ","] * len(parts)
-            )
-            text = parts[0] + "".join(mark + part for mark, part in zip(marks, parts[1:], strict=False))
-            text += "." * key.endswith(".")
-        for following, full in gaps:
-            places = [index for index, character in enumerate(text) if character.isdigit()]
-            if following < len(places) and text[places[-following] - 1].isdigit():
-                head, tail = text[: places[-following]], text[places[-following] :]
-                thousands = re.match(r"\d{3}(?!\d)", tail) and re.search(r"(?<![\d.,·])\d{1,3}$", head)
-                if thousands or (full and " " in seen):
-                    text = f"{head} {tail}"
-        return text
-
-
-def _respell(key: str, seen: str, seen_keys: Sequence[str]) -> str:
-    """`key` with the spaces and marks of `seen` wherever the two agree."""
-    if key == "".join(seen_keys):
-        return seen
-    spelled = re.findall(r"\s*\S", seen)
-    parts = []
-    for change, start, end, first, last in SequenceMatcher(
-        None, "".join(seen_keys), key, False
-    ).get_opcodes():
-        space = " " if start < end and spelled[start][0] == " " else ""
-        parts.append("".join(spelled[start:end]) if change == "equal" else space + key[first:last])
-    return "".join(parts)

@@ -97,11 +97,11 @@ def _widen(layout: Layout, piece: Piece, pieces: list[Piece], end: float) -> Non
         last += 1
     under = _rules_between(layout, piece.middle, piece.y, end - 0.8 * size)
     spans = piece.last > piece.first
-    if not spans and not len(under):
-        return
-    boxed = walls[first] and walls[last + 1] and any(len(divider.rules) for divider in layout.dividers)
-    if boxed and (first, last) != (0, len(edges) - 2) and (spans or len(under)):
+    boxed = walls[first] and walls[last + 1] and (first, last) != (0, len(edges) - 2) and any(walls[1:-1])
+    if boxed and (spans or len(under) or abs((edges[first] + edges[last + 1]) / 2 - piece.middle) < size):
         piece.first, piece.last = first, last
+        return
+    if not spans and not len(under):
         return
     if len(under) and bx.widths(under).min() < 0.9 * (edges[-1] - edges[0]):
         rule = under[under[:, 1].argmin()]

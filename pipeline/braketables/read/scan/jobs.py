@@ -88,7 +88,8 @@ class PageJob:
             )
             for cell in stored["cells"]
         ]
-        return Grid(**stored | {"file": str(self.path), "cells": cells, "box": tuple(stored["box"])})
+        stored.update(file=str(self.path), cells=cells, box=tuple(stored["box"]))
+        return Grid(**stored)
 
 
 def _plain(cell: Cell) -> dict[str, Any]:

@@ -39,9 +39,10 @@ def lay_out(sheet: Sheet, box: Box) -> Layout | None:
         return None
     ruled = ruled_dividers(sheet, box, size)
     chosen = chosen[~rule_crumbs(sheet.glyphs[chosen], ruled, size)]
+    chosen = chosen[~_braces(sheet.glyphs[chosen], size)]
     level = sheet.level_rules
     level = level[(bx.y_overlap(level, box[1], box[3]) > 0) & (bx.x_overlap(level, box[0], box[2]) > 0)]
-    wide = _wide_rules(level, box, size)
+    wide = _wide_rules(level, sheet.glyphs[chosen], box, size)
     chosen = chosen[~_on_rules(sheet.glyphs[chosen], level, wide, size)]
 
     head_rules = wide[(wide > box[1] + 1.5 * size) & (wide < min(box[1] + 25 * size, box[3] - 1.5 * size))]
@@ -62,24 +63,41 @@ def lay_out(sheet: Sheet, box: Box) -> Layout | None:
     y = np.array([line.y for line in lines])
     places = np.column_stack([divider.at(y) for divider in dividers])
     present = np.column_stack([divider.is_ruled_at(y, 0) for divider in dividers])
+    has_rule = np.array([len(divider.rules) > 0 for divider in dividers])
     pieces = []
     for index, line in enumerate(lines):
-        pieces += _cut(sheet, line, np.sort(places[index]), present[index], size, index < heading)
+        absent = has_rule & ~_ruled_in_band(dividers, level, line.y, size) if index < heading else None
+        pieces += _cut(sheet, line, np.sort(places[index]), present[index], absent, size)
     for piece in turned:
         piece.first = piece.last = int(np.searchsorted(places[0], (piece.box[0] + piece.box[2]) / 2))
     return Layout(box, size, dividers, level, wide, turned + pieces)
 
 
-def _wide_rules(level: Array, box: Box, size: float) -> Array:
-    y = bx.y_centres(level)
-    covered = bx.x_overlap(level, box[0], box[2])
+def _wide_rules(level: Array, glyphs: Array, box: Box, size: float) -> Array:
+    # The short bits of a broken rule were left among the glyphs.
+    parts = np.vstack([level, glyphs[bx.heights(glyphs) < 0.3 * size]])
+    y = bx.y_centres(parts)
+    covered = bx.x_overlap(parts, box[0], box[2]) / (box[2] - box[0])
     found: list[float] = []
-    for at in np.sort(y).tolist():
-        if covered[abs(y - at) < 0.3 * size].sum() > 0.75 * (box[2] - box[0]) and (
+    for at in np.sort(y[: len(level)]).tolist():
+        own = abs(y - at) < 0.3 * size
+        spread = (parts[own, 2].max() - parts[own, 0].min()) / (box[2] - box[0])
+        if covered[own].sum() > (0.55 if spread > 0.88 and own.sum() > 8 else 0.75) and (
             not found or at - found[-1] > 0.7 * size
         ):
-            found.append(at)
+            found.append(float(np.average(y[own], weights=covered[own])))
     return np.array(found)
+
+
+def _braces(glyphs: Array, size: float) -> Array:
+    """Which glyphs are tall, narrow and alone: braces that tie rows together, or smudges."""
+    brace = (bx.heights(glyphs) > 1.5 * size) & (bx.widths(glyphs) < 0.4 * bx.heights(glyphs))
+    large = glyphs[(bx.heights(glyphs) > 1.15 * size) & ~brace]
+    for index in np.flatnonzero(brace):
+        left, top, right, bottom = glyphs[index]
+        beside = (bx.x_overlap(large, left, right) > -size) & (bx.y_overlap(large, top, bottom) > size)
+        brace[index] = not beside.any()
+    return brace
 
 
 def _on_rules(glyphs: Array, level: Array, wide: Array, size: float) -> Array:
@@ -94,36 +112,57 @@ def _on_rules(glyphs: Array, level: Array, wide: Array, size: float) -> Array:
     return remnant
 
 
-def _cut(sheet: Sheet, line: Line, places: Array, ruled: Array, size: float, heading: bool) -> list[Piece]:
-    """Cuts a line at the dividers, except where a phrase runs across one."""
+def _ruled_in_band(dividers: list[Divider], level: Array, y: float, size: float) -> Array:
+    """Which dividers show anywhere between the level rules above and below `y`, however broken they are."""
+    found = []
+    for divider in dividers:
+        fences = bx.y_centres(level[bx.x_overlap(level, divider.x - size, divider.x + size) > 0])
+        top, bottom = fences[fences < y].max(initial=y - size), fences[fences > y].min(initial=y + size)
+        found.append((bx.y_overlap(divider.rules, top, bottom) > 0.5 * size).any())
+    return np.array(found)
+
+
+def _cut(
+    sheet: Sheet, line: Line, places: Array, ruled: Array, absent: Array | None, size: float
+) -> list[Piece]:
+    """Cuts a line at the dividers, except where a phrase runs across one.
+
+    `absent` is given for a heading line, and marks the rules that the printer left out there.
+    """
     boxes = sheet.glyphs[line.glyphs]
     column = np.searchsorted(places, bx.x_centres(boxes))
     order = np.argsort(column, kind="stable")
     boxes, column, glyphs = boxes[order], column[order], line.glyphs[order]
+    before = np.minimum.accumulate(boxes[::-1, 0])[::-1][1:] - np.maximum.accumulate(boxes[:-1, 2])
     starts = np.flatnonzero(np.diff(column)) + 1
-    gaps = (
-        np.minimum.accumulate(boxes[::-1, 0])[::-1][starts] - np.maximum.accumulate(boxes[:, 2])[starts - 1]
-    )
-    walled = np.array([ruled[column[at - 1] : column[at]].any() for at in starts], dtype=bool)
+    gaps = before[starts - 1]
+    walled = np.diff(np.cumsum([0, *ruled])[column])[starts - 1] > 0
     touching = (gaps < 0.3 * size) & ~walled
     # In a line of figures a narrow gap is still a border; in a title it is a word space.
-    is_title = heading or touching.sum() > 0.25 * len(starts)
+    is_title = absent is not None or touching.sum() > 0.25 * len(starts)
     if is_title:
-        joined = ~walled & (gaps < 0.9 * max(size, np.percentile(bx.heights(boxes), 80)))
+        space = np.full(len(starts), 0.9 * max(size, np.percentile(bx.heights(boxes), 80)))
+        if absent is not None:
+            space[absent[column[starts - 1]]] *= 1.8
+        joined = ~walled & (gaps < space)
     else:
         joined = touching & (len(starts) < 6)
 
+    cuts = [0, *starts[~joined].tolist(), len(boxes)]
+    for start, end in pairwise(list(cuts)):
+        # A word that overhangs its column by a letter must not carry off that column's own entry.
+        if column[start] != column[end - 1] and not (absent is not None and absent.any()):
+            cuts += (start + 1 + np.flatnonzero(before[start : end - 1] > 2.5 * size)).tolist()
     pieces = []
-    for start, end in pairwise([0, *starts[~joined].tolist(), len(boxes)]):
+    for start, end in pairwise(sorted(cuts)):
         first, last = int(column[start]), int(column[end - 1])
         left = places[first - 1] if first and not is_title else -np.inf
         right = places[last] if last < len(places) and not is_title else np.inf
         if piece := make_piece(sheet, glyphs[start:end], line.y, size, (left, right)):
-            middle = [
-                min(piece.box[0] + 0.4 * size, piece.middle),
-                max(piece.box[2] - 0.4 * size, piece.middle),
-            ]
-            piece.first, piece.last = np.searchsorted(places, middle).clip(first, last).tolist()
-            piece.heading = heading
+            piece.first, piece.last, piece.heading = first, last, absent is not None
+            if first != last:
+                overhang = min(1.2 * size, 0.25 * (piece.box[2] - piece.box[0]))
+                core = np.searchsorted(places, [piece.box[0] + overhang, piece.box[2] - overhang])
+                piece.first, piece.last = core.clip(first, last).tolist()
             pieces.append(piece)
     return pieces

@@ -30,10 +30,28 @@ def find_lines(sheet: Sheet, chosen: Array, size: float) -> list[Line]:
 
     line = np.full(len(boxes), -1)
     line[solid] = chunk_line[group]
-    marks = np.flatnonzero(~solid)
-    host = _hosts(boxes[marks], chunks, anchors, size)
-    line[marks[host >= 0]] = chunk_line[host[host >= 0]]
-    loose = marks[(host < 0) & (sheet.areas[chosen[marks]] >= 0.018 * size**2)]
+    # A scrap that stands off every full line is part of a broken letter, if there is one at hand.
+    scrap = _overshadowed(levels, np.bincount(chunk_line, weights, len(levels)), size)[chunk_line] & (
+        weights < 2
+    )
+    # A large comma passes for a small letter.
+    commas = (
+        (weights < 2) & (weights > 1) & (bx.heights(chunks) < 0.75 * size) & (bx.widths(chunks) < 0.45 * size)
+    )
+    scrap |= commas
+    if scrap.all():
+        return []
+    movable = ~solid
+    movable[solid] = scrap[group]
+    marks = np.flatnonzero(movable)
+    host = _hosts(boxes[marks], chunks[~scrap], anchors[~scrap], size)
+    y = bx.y_centres(boxes[marks])
+    away = abs(y - anchors[~scrap][host] - 0.1 * size)
+    full = levels[np.unique(chunk_line[~scrap & (weights > 2)])]
+    nearest = abs(y[:, None] - full - 0.1 * size).min(axis=1, initial=np.inf)
+    host[(away > 0.8 * size) & (away > nearest + 0.2 * size)] = -1
+    line[marks[host >= 0]] = chunk_line[~scrap][host[host >= 0]]
+    loose = marks[(line[marks] < 0) & (sheet.areas[chosen[marks]] >= 0.018 * size**2)]
     distance = abs(bx.y_centres(boxes[loose])[:, None] - levels - 0.1 * size)
     close = distance.min(axis=1) < 0.75 * size
     line[loose[close]] = distance.argmin(axis=1)[close]
@@ -73,6 +91,12 @@ def _cluster(anchors: Array, weights: Array, size: float) -> tuple[Array, Array]
             levels.append(level)
     found = np.sort(levels)
     return found, abs(anchors[:, None] - found).argmin(axis=1)
+
+
+def _overshadowed(levels: Array, weights: Array, size: float) -> Array:
+    """Which lines have a far fuller line closer than a line can be."""
+    close = abs(levels[:, None] - levels) < 0.85 * size
+    return (close * weights).max(axis=1) > 4 * weights
 
 
 def _hosts(marks: Array, chunks: Array, anchors: Array, size: float) -> Array:

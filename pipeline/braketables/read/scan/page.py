@@ -59,7 +59,7 @@ class _Turned:
         self.shape = upright.shape
         glyphs = _turn_boxes(direction.glyphs, dark.shape, turns)
         straight, self.frame, size = straighten(upright, glyphs, direction.size)
-        self.sheet = take_apart(straight, size)
+        self.sheet = take_apart(paper.without_folds(straight, size), size)
 
     def to_page(self, boxes: Array) -> Array:
         found = _turn_boxes(_source_boxes(self.frame, boxes), self.shape, -self.turns % 4) * self.zoom

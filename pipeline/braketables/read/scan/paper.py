@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from braketables.read.scan.boxes import Array, heights, widths
+from braketables.read.scan.boxes import Array, heights, runs, widths
 
 # Larger pages are scaled down first, which bounds time and memory.
 _WORKING_PIXELS = 20_000_000
@@ -55,3 +55,19 @@ def type_size(boxes: Array, areas: Array) -> float:
     weight = np.cumsum(np.minimum(height, np.percentile(height, 95)))
     middle = height[np.searchsorted(weight, weight[-1] / 2)]
     return float(np.percentile(height[(height >= 0.7 * middle) & (height <= 1.6 * middle)], 70))
+
+
+def without_folds(dark: Array, size: float) -> Array:
+    """Divides out upright grey bands, such as a fold's shadow, that were too narrow to pass for paper."""
+    small = dark[::4, ::2]
+    shade = cv2.morphologyEx(
+        small, cv2.MORPH_OPEN, np.ones((round(size * 0.7) | 1, round(size * 0.16) | 1), np.uint8)
+    )
+    # A black band is a heavy rule.
+    shade[shade > 190] = 0
+    for start, end in runs((shade > 30).sum(axis=0) > size).tolist():
+        start, end = max(start - 4, 0), end + 4
+        band = dark[:, 2 * start : 2 * end]
+        own = cv2.resize(shade[:, start:end], band.shape[::-1])
+        band[:] = cv2.divide(cv2.subtract(band, own), ~own, scale=255)
+    return dark

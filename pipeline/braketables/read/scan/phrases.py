@@ -8,6 +8,7 @@ import numpy as np
 from braketables.read.grid import Box
 from braketables.read.scan import boxes as bx
 from braketables.read.scan.boxes import Array
+from braketables.read.scan.paper import ink_mask
 from braketables.read.scan.rules import join_upright
 from braketables.read.scan.sheet import Sheet, is_dash, is_letter
 
@@ -54,12 +55,11 @@ def _gutters(glyphs: Array, size: float) -> Array:
     """Narrow white channels with text on both sides, line after line: they part closely set columns."""
     step = size / 10
     text = (bx.paint(glyphs - np.array([0, 0, 1, 1]), step) >= 0).astype(np.uint8)
-    channel = cv2.morphologyEx(1 - text, cv2.MORPH_OPEN, np.ones((71, 3), np.uint8))
-    density = cv2.blur(text * 255, (9, 71))
-    flanked = np.minimum(np.roll(density, 9, axis=1), np.roll(density, -9, axis=1)) > 50
-    flanked = cv2.dilate(flanked.astype(np.uint8), np.ones((35, 1), np.uint8))
-    found = bx.components(channel & flanked)[1]
-    found = found[bx.heights(found) > 60]
+    channel = cv2.morphologyEx(1 - text, cv2.MORPH_OPEN, np.ones((55, 3), np.uint8))
+    between = channel & cv2.morphologyEx(text, cv2.MORPH_CLOSE, np.ones((1, 15), np.uint8))
+    crowded = ink_mask(cv2.blur(between * np.uint8(255), (1, 81)), 105)
+    found = bx.components(cv2.dilate(crowded, np.ones((41, 1), np.uint8)) & channel)[1]
+    found = found[bx.heights(found) > 40]
     middle = bx.x_centres(found)
     return (np.column_stack([middle, found[:, 1], middle, found[:, 3]]) * step).astype(np.int64)
 

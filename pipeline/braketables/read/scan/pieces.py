@@ -11,6 +11,7 @@ from braketables.read.scan.sheet import Sheet
 
 DITTO = '"'
 DOT = "."
+DASHES = ("-", "–", "—")
 
 
 @dataclass(eq=False)
@@ -43,6 +44,14 @@ def make_piece(
     letters = [box for box in boxes if box[3] - box[1] >= 0.55 * size]
     if not letters:
         return _mark(boxes, areas, glyphs, y, size)
+    top, bottom = min(box[1] for box in letters), max(box[3] for box in letters)
+    # An underline or a scratch is flat and clear of the letters; an accent is no wider than high.
+    clean = [not ((box[3] <= top or box[1] >= bottom) and box[2] - box[0] > 0.45 * size) for box in boxes]
+    if not all(clean):
+        glyphs = glyphs[clean]
+        boxes, areas = sheet.glyphs[glyphs].tolist(), sheet.areas[glyphs].tolist()
+    if len(letters) > 1:
+        letters = _without_stray_ends(letters, y, size)
     left, right = min(box[0] for box in letters), max(box[2] for box in letters)
     keep = [left <= box[0] and box[2] <= right for box in boxes]
     points = tuple(
@@ -68,8 +77,21 @@ def make_piece(
     return Piece((left, top, right, bottom), glyphs[keep], y, points=points)
 
 
+def _without_stray_ends(letters: list[list[int]], y: float, size: float) -> list[list[int]]:
+    """Leaves out a stroke, such as half a brace, that stands far from the text and is not of a digit's height."""
+
+    def is_stray(box: list[int], gap: int) -> bool:
+        slack = 0.2 if gap < 2.5 * size else 0.08
+        sits = abs(box[3] - y - 0.5 * size) < slack * size and abs(box[3] - box[1] - size) < slack * size
+        return gap > 1.5 * size and box[2] - box[0] < 0.45 * size and not sits
+
+    if is_stray(letters[0], letters[1][0] - letters[0][2]):
+        return letters[1:]
+    return letters[:-1] if is_stray(letters[-1], letters[-1][0] - letters[-2][2]) else letters
+
+
 def dash_of_width(width: float, size: float) -> str:
-    return "-" if width < 0.62 * size else "–" if width < 1.0 * size else "—"
+    return "-" if width < 0.68 * size else "–" if width < 1.0 * size else "—"
 
 
 def _mark(boxes: list[list[int]], areas: list[int], glyphs: Array, y: float, size: float) -> Piece | None:
@@ -79,10 +101,10 @@ def _mark(boxes: list[list[int]], areas: list[int], glyphs: Array, y: float, siz
     width, height, area = box[2] - box[0], box[3] - box[1], sum(areas[index] for index in clear)
     offset = abs((box[1] + box[3]) / 2 - y)
     piece = Piece(box, glyphs, y)
-    if height <= 0.42 * size and width >= max(0.3 * size, 1.45 * height) and offset < 0.42 * size:
-        if len(marks) == 1 or (bx.widths(marks).sum() > 0.75 * width and width > 2.5 * height):
-            piece.text, piece.confidence = dash_of_width(width, size), 0.98
-            return piece
+    flat = height <= 0.42 * size and width >= max(0.3 * size, 1.45 * height) and offset < 0.42 * size
+    if flat and (len(marks) == 1 or (bx.widths(marks).sum() > 0.75 * width and width > 2.5 * height)):
+        piece.text, piece.confidence = dash_of_width(width, size), 0.98
+        return piece
     if height >= 0.65 * size and area > 0.08 * size**2 and width < 1.2 * len(marks) * size:
         return piece
     pair = len(marks) == 2 and np.ptp(marks[:, 1]) < 0.15 * size and bx.heights(marks).min() >= 0.2 * size

@@ -1,23 +1,42 @@
 """Reading a table's pieces: a quick look at all, a close look at the doubtful, Tesseract for the rest."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property, partial
 
 import numpy as np
 
 from braketables.read.grid import Reading
 from braketables.read.scan.boxes import Array
 from braketables.read.scan.ctc import Decoder, decoder
-from braketables.read.scan.habits import Habits, Speller, digit_pitch, has_raised_points, is_figure, is_word
+from braketables.read.scan.habits import (
+    Habits,
+    digit_pitch,
+    has_raised_points,
+    is_figure,
+    is_plain_number,
+    is_word,
+    shape_of,
+)
 from braketables.read.scan.layout import Layout
 from braketables.read.scan.network import run_network
 from braketables.read.scan.pieces import Piece
 from braketables.read.scan.sheet import Sheet
+from braketables.read.scan.spelling import Speller
+from braketables.read.scan.stencils import Stencils
 from braketables.read.scan.strips import CLOSE, FOR_TESSERACT, QUICK, Crop, View, crop_piece
 from braketables.read.scan.tesseract import Tesseract
+from braketables.read.scan.typeface import Match, Typeface
 
 _SURE_FIGURE = 0.98
-_SURE_WORD = 0.6
+_SURE_WORD = 0.8
+_SURE_EXAMPLE = 0.99
+_LARGE_TABLE = 200
+_ROUND = 64
+_COST_OF_LEAD = 2.6
+_STENCIL_WEIGHT = 25.0
+_STENCIL_FLOOR = -6.0
+_ODD_CONFIDENCE = 0.9
 _ASK_TESSERACT_BELOW = 0.8
 _MOST_FOR_TESSERACT = 40
 _TESSERACT_WEIGHT = 1.0
@@ -50,13 +69,19 @@ class _Case:
     """The evidence on one piece. `support` is what other judges than the network add to a key's score."""
 
     piece: Piece
-    crop: Crop
+    cut: Callable[[], Crop]
     seen: list[str] = field(default_factory=list)
     looks: list[Array] = field(default_factory=list)
     keys: list[str] = field(default_factory=list)
     support: dict[str, float] = field(default_factory=dict)
     scores: Array = field(default_factory=lambda: np.zeros(0))
     confidence: float = 0.0
+    # Set when only keys of the table's uniform shape count.
+    forced: bool = False
+
+    @cached_property
+    def crop(self) -> Crop:
+        return self.cut()
 
     @property
     def is_figure(self) -> bool:
@@ -71,26 +96,100 @@ def read_pieces(sheet: Sheet, layout: Layout, readers: Readers) -> None:
     pitch = digit_pitch(sheet.glyphs, pieces, layout.size)
     raised = has_raised_points(pieces)
     reader = decoder(raised)
-    cases = [_Case(piece, crop_piece(sheet, piece, layout.size, pitch)) for piece in pieces]
+    cases = [_Case(piece, partial(crop_piece, sheet, piece, layout.size, pitch)) for piece in pieces]
     _set_upright([case for case in cases if case.piece.vertical], readers)
+    typeface = Typeface(sheet, pieces, layout.size)
+    habits = _first_reading(cases, typeface, reader, readers)
 
-    _look(cases, QUICK, reader, readers)
-    texts = [case.seen[0] for case in cases]
-    habits = Habits(pieces, [reader.key(text) for text in texts], texts)
-    _judge(cases, reader, habits)
-
-    doubtful = [case for case in cases if case.confidence < (_SURE_FIGURE if case.is_figure else _SURE_WORD)]
+    doubtful = [case for case in cases if case.looks and _is_doubtful(case, habits)]
     _look(doubtful, CLOSE[0], reader, readers)
     _judge(doubtful, reader, habits)
-    doubtful = [case for case in doubtful if case.is_figure and case.confidence < _SURE_FIGURE]
+    doubtful = [case for case in doubtful if case.is_figure and _is_doubtful(case, habits)]
     _look(doubtful, CLOSE[1], reader, readers)
     _judge(doubtful, reader, habits)
+    if doubtful:
+        _overlay_stencils(doubtful, Stencils(sheet, typeface.digit_examples(), layout.size), habits)
+        _judge(doubtful, reader, habits)
     _judge(_ask_tesseract(doubtful, reader, readers), reader, habits)
 
     speller = Speller(sheet.glyphs, layout.size, pitch, raised, habits)
     for case in cases:
-        _conclude(case, reader, speller)
+        _conclude(case, reader, speller, habits)
     _read_fraktur(cases, readers)
+
+
+def _first_reading(cases: list[_Case], typeface: Typeface, reader: Decoder, readers: Readers) -> Habits:
+    """The network takes a quick look at more and more cells, until the rest match glyphs that it has read."""
+    waiting = [cases[index] for index in np.random.default_rng(0).permutation(len(cases))]
+    while True:
+        count = _ROUND if len(waiting) > 1.5 * _ROUND and len(cases) >= _LARGE_TABLE else len(waiting)
+        batch, waiting = waiting[:count], waiting[count:]
+        _look(batch, QUICK, reader, readers)
+        read = [case for case in cases if case.seen]
+        texts = [case.seen[0] for case in read]
+        habits = Habits([case.piece for case in read], [reader.key(text) for text in texts], texts)
+        _judge(batch, reader, habits)
+        for case in batch:
+            if case.confidence > _SURE_EXAMPLE and is_plain_number(case.keys[0]) and not case.piece.vertical:
+                marked = case.seen[0].replace(" ", "")
+                typeface.learn(
+                    case.piece,
+                    marked if reader.key(marked) == case.keys[0] and "," in marked else case.keys[0],
+                )
+        if not waiting:
+            return habits
+        for case, match in zip(waiting, typeface.match([case.piece for case in waiting]), strict=True):
+            if match and not case.piece.vertical and habits.is_usual(case.piece, reader.key(match.text)):
+                _adopt(case, match, reader)
+        waiting = [case for case in waiting if not case.seen]
+
+
+def _adopt(case: _Case, match: Match, reader: Decoder) -> None:
+    case.seen = [match.text]
+    case.keys = [reader.key(match.text), reader.key(match.rival)]
+    case.scores = np.array([0, -_COST_OF_LEAD * match.lead])
+    case.confidence = float(1 / np.exp(case.scores).sum())
+
+
+def _is_doubtful(case: _Case, habits: Habits) -> bool:
+    sure = _SURE_FIGURE if case.is_figure else _SURE_WORD
+    return case.confidence < sure or habits.is_odd(case.piece, case.keys[0])
+
+
+def _overlay_stencils(cases: list[_Case], stencils: Stencils, habits: Habits) -> None:
+    for case in cases if stencils.complete else []:
+        piece = case.piece
+        shape = habits.uniform_shape if habits.should_be_uniform(piece) else None
+        if piece.heading or not (shape or is_plain_number(case.keys[0])):
+            continue
+        fit = stencils.over(piece)
+        shape = shape or shape_of(case.keys[0])
+        digits = iter(fit.best_digits(shape.count("9")))
+        keys = [*case.keys, "".join(next(digits) if character == "9" else character for character in shape)]
+        if shape != shape_of(case.keys[0]):
+            # Where a digit is cut off the network sees a bracket or nothing, and no digit is among its rivals.
+            fitting = [
+                key for key in [*keys, *_with_any_digit(case.keys[0], shape)] if shape_of(key) == shape
+            ]
+            keys = case.keys = list(dict.fromkeys(fitting))
+            case.forced = True
+        scores = {key: fit.score(key) for key in keys}
+        best = max(scores.values())
+        case.support = {
+            key: max(_STENCIL_WEIGHT * (score - best), _STENCIL_FLOOR) - _STENCIL_FLOOR
+            for key, score in scores.items()
+        }
+
+
+def _with_any_digit(key: str, shape: str) -> list[str]:
+    """The keys of the given shape that differ from `key` by one digit, put in or in place of a character."""
+    changed = (
+        key[:at] + digit + key[at + skip :]
+        for at in range(len(key) + 1)
+        for skip in (0, 1)
+        for digit in "0123456789"
+    )
+    return [other for other in changed if shape_of(other) == shape]
 
 
 def _set_upright(cases: list[_Case], readers: Readers) -> None:
@@ -114,9 +213,9 @@ def _judge(cases: list[_Case], reader: Decoder, habits: Habits) -> None:
     """Ranks each case's keys by all its looks, the column's habits and the other judges."""
     for case in cases:
         figures = habits.expects_number(case.piece) or is_figure(case.seen[-1])
-        case.keys = list(
-            dict.fromkeys([*case.keys, *reader.candidates(case.looks[-1], figures), *case.support])
-        )
+        if not case.forced:
+            rivals = reader.candidates(case.looks[-1], figures)
+            case.keys = list(dict.fromkeys([*case.keys, *rivals, *case.support]))
     looks = [look for case in cases for look in case.looks]
     found = iter(reader.log_probabilities(looks, [case.keys for case in cases for _ in case.looks]))
     for case in cases:
@@ -131,7 +230,7 @@ def _judge(cases: list[_Case], reader: Decoder, habits: Habits) -> None:
         scores += prior + [case.support.get(key, 0.0) for key in case.keys]
         order = np.argsort(-scores, kind="stable")
         case.keys, case.scores = [case.keys[index] for index in order], scores[order]
-        rest = unlisted * np.exp(habits.log_prior(case.piece, "?") - case.scores[0])
+        rest = (0 if case.forced else unlisted) * np.exp(habits.log_prior(case.piece, "?") - case.scores[0])
         case.confidence = float(1 / (np.exp(case.scores - case.scores[0]).sum() + rest))
 
 
@@ -150,7 +249,7 @@ def _ask_tesseract(cases: list[_Case], reader: Decoder, readers: Readers) -> lis
     return cases
 
 
-def _conclude(case: _Case, reader: Decoder, speller: Speller) -> None:
+def _conclude(case: _Case, reader: Decoder, speller: Speller, habits: Habits) -> None:
     costs = (case.scores[0] - case.scores).tolist()
     keys = [key for key, cost in zip(case.keys, costs, strict=True) if cost <= _HIGHEST_COST]
     seen = next((text for text in reversed(case.seen) if reader.key(text) == keys[0]), case.seen[-1])
@@ -158,7 +257,8 @@ def _conclude(case: _Case, reader: Decoder, speller: Speller) -> None:
     rivals: dict[str, float] = {}
     for text, cost in zip(texts, costs, strict=False):
         rivals.setdefault(text, round(cost, 2))
-    case.piece.text, case.piece.confidence = texts[0], case.confidence
+    odd = case.forced or habits.is_odd(case.piece, keys[0])
+    case.piece.text, case.piece.confidence = texts[0], case.confidence * (_ODD_CONFIDENCE if odd else 1)
     case.piece.alternatives = tuple(
         Reading(text, cost) for text, cost in rivals.items() if text not in (texts[0], "")
     )

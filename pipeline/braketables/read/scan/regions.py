@@ -147,7 +147,11 @@ class _Page:
                 own = stack & level & side
                 if own.sum() >= 2 and not self.running[beyond].any() and self.running[own].mean() < 0.7:
                     left, _, right, _ = bx.hull(text[own])
-                    if not self._is_closed(block, (left + right) / 2):
+                    dense = (
+                        own.sum() >= 0.25 * len(self._lines(block))
+                        and bx.widths(text[own]).max() > 0.5 * size
+                    )
+                    if dense and not self._is_closed(block, (left + right) / 2):
                         grown = _union(grown, (left, block[1], right, block[3]))
             if grown == block:
                 return block
@@ -189,17 +193,42 @@ class _Page:
                 return [part for side in sides for part in self.split_sides(side)]
         return [block]
 
+    def _agreed_end(self, rules: Array, side: int, block: Box) -> int:
+        """How far up (1) or down (3) the rules reach, leaving out one that runs on alone, as a fold does."""
+        rules = rules[np.argsort(rules[:, side] * (2 - side), kind="stable")]
+        others = rules[abs(rules[:, 0] - rules[0, 0]) > 2 * self.size]
+        end = rules[0, side]
+        landing = self._wide_rules(block, end - 0.7 * self.size, end + 0.7 * self.size)
+        lands = (bx.widths(landing) < 1.5 * (block[2] - block[0])).any()
+        return int(end if lands or len(others) < 3 else others[0, side])
+
+    def _trimmed(self, block: Box) -> Box:
+        """Without the page numbers and marks in the margin beside a table's rules."""
+        size = self.size
+        wide = self._wide_rules(block, block[1] - 3 * size, block[3] + 3 * size, 0.75)
+        if len(wide) < 2:
+            return block
+        text = self.text[bx.inside(self.text, block)]
+        left, right = wide[:, 0].min() - size, wide[:, 2].max() + size
+        few = 0.3 * len(self._lines(block))
+        before, after = text[:, 2] < left, text[:, 0] > right
+        dropped = (before & (before.sum() < few)) | (after & (after.sum() < few))
+        return bx.hull(text[~dropped]) if dropped.any() and not dropped.all() else block
+
     def along_rules(self, block: Box) -> Box:
         size = self.size
-        left, top, right, bottom = block
+        left, top, right, bottom = block = self._trimmed(block)
         inner = self._inner_rules(block)
         if len(inner):
-            top, bottom = min(top, inner[:, 1].min()), max(bottom, inner[:, 3].max())
+            top, bottom = (
+                min(top, self._agreed_end(inner, 1, block)),
+                max(bottom, self._agreed_end(inner, 3, block)),
+            )
             shared = bx.y_overlap(self.upright, top, bottom)
             alike = (shared > 0.8 * (bottom - top)) & (shared > 0.8 * bx.heights(self.upright))
             for rule in sorted(self.upright[alike].tolist(), key=lambda r: abs(r[0] + r[2] - left - right)):
                 reach = max(left - rule[2], rule[0] - right)
-                if reach < 8 * size and not self._is_closed(block, rule[0]) and reach > 0:
+                if reach < 14 * size and not self._is_closed(block, rule[0]) and reach > 0:
                     left, right = min(left, rule[0]), max(right, rule[2])
         wide = self._wide_rules(block, top - 2 * size, bottom + 2 * size, 0.6)
         if len(wide) >= 2:
@@ -234,9 +263,15 @@ class _Page:
         crossing = sum((bx.x_overlap(first, box[0], box[2]) > 0).sum() > 1 for box in last)
         crossing += sum((bx.x_overlap(last, box[0], box[2]) > 0).sum() > 1 for box in first)
         words_above = self.wordiness(last)
-        if crossing > 0.25 * len(first) and words_above < 0.5:
+        if crossing > 0.25 * len(first) and words_above < 0.5 and not self._same_rules(upper, lower):
             return False
         return self.wordiness(below[0]) < max(0.5, words_above + 0.25)
+
+    def _same_rules(self, upper: Box, lower: Box) -> bool:
+        one, other = (bx.x_centres(self._inner_rules(block)) for block in (upper, lower))
+        if min(len(one), len(other)) < 2:
+            return False
+        return bool((abs(one[:, None] - other).min(axis=0) < 0.7 * self.size).mean() > 0.8)
 
     def with_outer_lines(self, block: Box, others: Array) -> Box:
         """Takes in heading lines above, and sums or last rows below, that did not line up."""
@@ -253,7 +288,10 @@ class _Page:
         edge = block[1] if upward else block[3]
         inner = self._inner_rules(block)
         ruled = len(inner) > 0 and (abs(inner[:, 1 if upward else 3] - edge) < size).any()
-        wide = bx.y_centres(self._wide_rules(block, min(edge, limit) - size, max(edge, limit) + size, 0.85))
+        fullest = max(self._lines(block), key=len, default=self.text[:0])
+        fences = self._wide_rules(block, min(edge, limit) - size, max(edge, limit) + size, 0.85)
+        # A longer rule belongs to the page.
+        wide = bx.y_centres(fences[bx.widths(fences) < block[2] - block[0] + 6 * size])
         inside = self._wide_rules(block, block[1] + size, block[3] - size, 0.85)
         has_head_rule = bool((inside[:, 1] < (block[1] + block[3]) / 2).any())
         for index, line in enumerate(lines):
@@ -268,9 +306,18 @@ class _Page:
             if fenced and upward and (has_head_rule or (ruled and not enclosed)):
                 break
             several = len(line) > 1 and bx.widths(line).max() < 0.6 * (block[2] - block[0])
+            if ruled and not enclosed:
+                # Beyond the ends of the rules, only a line that keeps to the columns is a row.
+                crosses = any((bx.x_overlap(inner, b[0] + size, b[2] - size) > 0).any() for b in line)
+                if crosses or len(line) < 0.4 * len(fullest):
+                    break
+            elif not upward and not fenced:
+                several &= sum((bx.x_overlap(fullest, b[0], b[2]) > 0).sum() > 1 for b in line) <= (
+                    len(fullest) > 3
+                )
             if fenced:
                 following = any(len(later) > 1 for later in lines[index + 1 : index + 3])
-                if not (several or (upward and enclosed and following)) or (ruled and not enclosed):
+                if not (several or (upward and enclosed and following)):
                     break
                 has_head_rule = True
             elif not (several or (enclosed and not self._has_prose(box)) or self._heads_columns(box, block)):

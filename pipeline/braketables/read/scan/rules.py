@@ -67,5 +67,5 @@ def _rule_pixels(dark: Array, stroke: Array, size: float) -> Array | None:
     if length < 6 * size and np.count_nonzero(stroke) > 0.4 * size * length:
         return None
     # Away from letters the rule's ragged edge goes too.
-    near_letter = cv2.dilate(touched.astype(np.uint8)[None], np.ones((1, 5), np.uint8))[0] > 0
+    near_letter = cv2.dilate(np.array([touched], np.uint8), np.ones((1, 5), np.uint8))[0] > 0
     return np.where(near_letter, stroke, cv2.dilate(fringe, np.ones((3, 1), np.uint8)))

@@ -42,25 +42,38 @@ class Sheet:
 def take_apart(dark: Array, size: float) -> Sheet:
     unruled, level, upright = lift_rules(dark, size)
     labels, glyphs, areas = bx.components(ink_mask(unruled))
+    stems = _stems(upright, level, glyphs, size)
+    if stems.any():
+        for left, top, right, bottom in upright[stems].tolist():
+            window = np.s_[top:bottom, max(left - 2, 0) : right + 2]
+            unruled[window] = dark[window]
+        upright = upright[~stems]
+        labels, glyphs, areas = bx.components(ink_mask(unruled))
     height, width = bx.heights(glyphs), bx.widths(glyphs)
     # Braces and wavy rules are too crooked to have been lifted.
     flat = (width > 4 * size) & (areas < 0.25 * size * width) & (height < 1.5 * size)
     flat &= (height < 0.5 * size) | (areas < 0.22 * width * height)
     slim = (height > 1.5 * size) & (width < 0.3 * size) & (areas < 0.17 * size * height)
-    for index in np.flatnonzero(slim):
-        # An l or I of large type has a neighbour of its own kind on its baseline.
-        left, _, right, bottom = glyphs[index]
-        kin = (
-            ~slim
-            & (abs(glyphs[:, 3] - bottom) < 0.15 * size)
-            & (height > max(1.2 * size, 0.6 * height[index]))
-        )
-        slim[index] = not (bx.x_overlap(glyphs[kin], left, right) > -0.6 * size).any()
+    slim[slim] = ~_stems(glyphs[slim], level, glyphs[~slim], size)
     level = join_level(np.vstack([level, glyphs[flat]]), 0.9 * size, 0.25 * size)
     upright = np.vstack([upright, glyphs[slim]])
     keep = ~flat & ~slim & (areas >= max(3, 0.008 * size**2)) & (height < 6 * size)
     glyphs, source = _part_rows(glyphs[keep], np.flatnonzero(keep), labels, size)
     return Sheet(dark, unruled, size, labels, glyphs, source + 1, areas[source], level, upright)
+
+
+def _stems(strokes: Array, level_rules: Array, glyphs: Array, size: float) -> Array:
+    """Which upright strokes belong to letters of large type: they have such letters beside them."""
+    large = glyphs[bx.heights(glyphs) > 1.25 * size]
+    stem = np.zeros(len(strokes), dtype=bool)
+    for index in np.flatnonzero(bx.heights(strokes) < 6 * size):
+        left, top, right, bottom = strokes[index].tolist()
+        height = bottom - top
+        kin = (bx.x_overlap(large, left, right) > -0.6 * height) & (bx.widths(large) > 0.3 * size)
+        kin &= (bx.y_overlap(large, top, bottom) > 0.55 * height) & (bx.heights(large) < 1.4 * height)
+        on_rule = (bx.x_overlap(level_rules, left, right) > 0) & (bx.y_overlap(level_rules, top, bottom) > -3)
+        stem[index] = kin.any() and not (on_rule & (bx.widths(level_rules) > 2 * height)).any()
+    return stem
 
 
 def is_letter(glyphs: Array, size: float) -> Array:

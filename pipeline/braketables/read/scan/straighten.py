@@ -7,15 +7,18 @@ import cv2
 import numpy as np
 from numpy.polynomial.chebyshev import chebvander
 
+from braketables.read.grid import Box
 from braketables.read.scan import boxes as bx
 from braketables.read.scan.boxes import Array
 from braketables.read.scan.paper import ink_mask
 
 _MAX_SKEW_DEGREES = 15
 # Type outside this range of heights is scaled to the middle of it.
-_SIZES = (17, 24, 32)
+_SIZES = (15.5, 21, 30)
 _MAX_STRAIGHT_PIXELS = 30_000_000
 _MESH = 16
+# Paper farther than this many digit heights from any word is left out.
+_MARGIN = 20
 
 
 @dataclass(frozen=True)
@@ -56,7 +59,15 @@ def straighten(dark: Array, glyphs: Array, size: float) -> tuple[Array, Frame, f
     glyphs = glyphs[(bx.heights(glyphs) > 0.55 * size) & (bx.heights(glyphs) < 1.4 * size)]
     scale = 1.0 if _SIZES[0] <= size <= _SIZES[2] else _SIZES[1] / size
     scale = min(scale, math.sqrt(_MAX_STRAIGHT_PIXELS / dark.size))
-    frame = _turned_frame(dark.shape, _skew(glyphs, size), scale)
+    left, top, right, bottom = bx.hull(glyphs)
+    margin = round(_MARGIN * size)
+    area = (
+        max(left - margin, 0),
+        max(top - margin, 0),
+        min(right + margin, dark.shape[1]),
+        min(bottom + margin, len(dark)),
+    )
+    frame = _turned_frame(area, _skew(glyphs, size), scale)
     if scale < 0.8:
         dark = cv2.GaussianBlur(dark, (0, 0), 0.35 / scale)
     size *= scale
@@ -90,13 +101,13 @@ def _skew(glyphs: Array, size: float) -> float:
     return math.radians(max(coarse + np.arange(-4, 5) * 0.05, key=sharpness))
 
 
-def _turned_frame(shape: tuple[int, ...], angle: float, scale: float) -> Frame:
-    height, width = shape
+def _turned_frame(area: Box, angle: float, scale: float) -> Frame:
+    width, height = area[2] - area[0], area[3] - area[1]
     cos, sin = math.cos(angle), math.sin(angle)
     new_width = math.ceil((width * cos + height * abs(sin)) * scale)
     new_height = math.ceil((height * cos + width * abs(sin)) * scale)
     turn = np.array([[cos, -sin], [sin, cos]]) / scale
-    shift = np.array([width, height]) / 2 - turn @ np.array([new_width, new_height]) / 2
+    shift = np.add(area[:2], area[2:]) / 2 - turn @ np.array([new_width, new_height]) / 2
     return Frame(new_width, new_height, np.column_stack([turn, shift]))
 
 
@@ -163,4 +174,4 @@ def _resample(dark: Array, frame: Frame) -> Array:
     source = cv2.resize(mesh.reshape(rows, columns, 2), None, fx=_MESH, fy=_MESH)
     source = source[_MESH : _MESH + frame.height, _MESH : _MESH + frame.width]
     enlarged = np.hypot(*frame.affine[0, :2]) < 0.9
-    return cv2.remap(dark, source, None, cv2.INTER_CUBIC if enlarged else cv2.INTER_LINEAR)  # type: ignore[call-overload]
+    return cv2.remap(dark, source, None, cv2.INTER_CUBIC if enlarged else cv2.INTER_LINEAR)

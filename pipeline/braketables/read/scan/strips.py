@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
+from braketables.read.scan import boxes as bx
 from braketables.read.scan.boxes import Array
 from braketables.read.scan.pieces import Piece
 from braketables.read.scan.sheet import Sheet
@@ -64,8 +65,11 @@ def crop_piece(sheet: Sheet, piece: Piece, size: float, pitch: float) -> Crop:
         return Crop(pixels, 0.55 * (right - left)).turned(1)
     # Small letters and lone digits keep their size and place in the line.
     top, bottom = min(top, round(piece.y - 0.5 * size)), max(bottom, round(piece.y + 0.5 * size))
+    if bottom - top > 1.5 * size and np.median(bx.heights(sheet.glyphs[piece.glyphs])) < 1.1 * size:
+        top, bottom = max(top, round(piece.y - 0.75 * size)), min(bottom, round(piece.y + 0.9 * size))
     pixels = sheet.crop((left - 1, top - 1, right + 1, bottom + 1), piece.glyphs)
-    crowded = 1.25 * (right - left) / len(piece.glyphs) if len(piece.glyphs) > 7 else pitch
+    pixels = _without_wide_gaps(pixels, size) if right - left > 6 * size else pixels
+    crowded = 1.15 * pixels.shape[1] / len(piece.glyphs) if len(piece.glyphs) > 7 else pitch
     return Crop(_full_contrast(pixels), min(pitch, crowded))
 
 
@@ -73,8 +77,16 @@ def crop_box(dark: Array, box: Array) -> Crop:
     """A line about which nothing is known but its box."""
     left, top, right, bottom = (int(edge) for edge in box)
     return Crop(
-        _full_contrast(dark[max(top - 1, 0) : bottom + 1, max(left - 1, 0) : right + 1]), 0.6 * (bottom - top)
+        _full_contrast(dark[max(top - 1, 0) : bottom + 1, max(left - 1, 0) : right + 1]), 0.5 * (bottom - top)
     )
+
+
+def _without_wide_gaps(pixels: Array, size: float) -> Array:
+    """The network reads no space into a gap much wider than one."""
+    keep = np.ones(pixels.shape[1], dtype=bool)
+    for start, end in bx.runs(pixels.max(axis=0) < 100).tolist():
+        keep[start + round(0.45 * size) : max(end - round(0.45 * size), 0)] = False
+    return pixels[:, keep]
 
 
 def _full_contrast(pixels: Array) -> Array:

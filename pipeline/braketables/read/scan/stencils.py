@@ -1,0 +1,124 @@
+"""Judging rival readings by how well the table's own digits, laid over the crop, account for its ink.
+
+Worn type loses ink far more often than it gains any. So a 4 that has lost its diagonal, which the network
+takes for a 1, is still told by the stump of its bar. After Kopec and Chou's document image decoding.
+"""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from braketables.read.scan import boxes as bx
+from braketables.read.scan.boxes import Array
+from braketables.read.scan.pieces import Piece
+from braketables.read.scan.sheet import Sheet
+
+# The chance of ink on bare paper, and where the type should print.
+_STRAY, _PRINTED = 0.02, 0.75
+_MOST_VARIANTS = 4
+_OVERLAP = 3
+
+
+@dataclass(frozen=True)
+class _Stencil:
+    """Ink times `weights`, plus `bias`, is ln of the odds that this digit stands here rather than nothing."""
+
+    digit: str
+    weights: Array
+    bias: float
+    worth: float
+
+
+class Stencils:
+    def __init__(self, sheet: Sheet, examples: dict[str, tuple[Array, Array]], size: float) -> None:
+        self._sheet, self._size = sheet, size
+        self._stencils = [
+            self._stencil(digit, boxes[variant])
+            for digit, (boxes, patches) in examples.items()
+            for variant in _variants(patches)
+        ]
+        self.complete = len(examples) == 10
+        self._worth = float(np.median([stencil.worth for stencil in self._stencils] or [1]))
+
+    def _stencil(self, digit: str, boxes: Array) -> _Stencil:
+        shape = (
+            round(float(np.median(bx.widths(boxes)))) + 2,
+            round(float(np.median(bx.heights(boxes)))) + 2,
+        )
+        centres = zip((bx.x_centres(boxes) - 0.5).tolist(), (bx.y_centres(boxes) - 0.5).tolist(), strict=True)
+        mean = np.mean(
+            [_ink(cv2.getRectSubPix(self._sheet.unruled, shape, centre)) for centre in centres], axis=0
+        )
+        chance = _STRAY + (_PRINTED - _STRAY) * mean
+        absent = np.log((1 - chance) / (1 - _STRAY))
+        weights = (np.log(chance / _STRAY) - absent).astype(np.float32)
+        return _Stencil(digit, weights, float(absent.sum()), float((weights * mean + absent).sum()))
+
+    def over(self, piece: Piece) -> "Fit":
+        half, margin = round(0.72 * self._size), round(0.6 * self._size)
+        y = round(piece.y)
+        crop = self._sheet.crop((piece.box[0] - 2, y - half, piece.box[2] + 2, y + half), piece.glyphs)
+        tallest = max(len(stencil.weights) for stencil in self._stencils)
+        ink = np.pad(_ink(crop), ((0, max(0, tallest - len(crop))), (margin, margin + round(self._size))))
+        gains = []
+        for stencil in self._stencils:
+            gain = cv2.matchTemplate(ink, stencil.weights, cv2.TM_CCORR).max(axis=0) + stencil.bias
+            gains.append((stencil.digit, max(stencil.weights.shape[1] - _OVERLAP, 1), gain / self._worth))
+        return Fit(gains, ink.shape[1])
+
+
+@dataclass(frozen=True)
+class Fit:
+    """For each stencil: its digit, its width and its gain at each x. A whole digit gains about 1."""
+
+    gains: list[tuple[str, int, Array]]
+    width: int
+
+    def _advance(self, best: Array, digit: str) -> Array:
+        """The best total up to each x after one more digit, given the best totals before it."""
+        after = np.full(self.width + 1, -1e3)
+        for own, step, gain in self.gains:
+            if own == digit:
+                span = after[step : step + len(gain)]
+                np.maximum(span, best[: len(gain)] + gain, out=span)
+        return np.maximum.accumulate(after)
+
+    def score(self, key: str) -> float:
+        best = np.zeros(self.width + 1)
+        for digit in filter(str.isdigit, key):
+            best = self._advance(best, digit)
+        return float(best[-1])
+
+    def best_digits(self, count: int) -> str:
+        """The `count` digits that account for the ink best."""
+        best, texts = np.zeros(self.width + 1), [""] * (self.width + 1)
+        for _ in range(count):
+            options = np.full((len(self.gains), self.width + 1), -1e3)
+            for index, (_, step, gain) in enumerate(self.gains):
+                options[index, step : step + len(gain)] = best[: len(gain)] + gain
+            ending, chosen = options.max(axis=0), options.argmax(axis=0)
+            best = np.maximum.accumulate(ending)
+            ends = np.maximum.accumulate(np.where(ending == best, np.arange(len(best)), 0)).tolist()
+            texts = [
+                texts[max(end - self.gains[chosen[end]][1], 0)] + self.gains[chosen[end]][0] for end in ends
+            ]
+        return texts[-1]
+
+
+def _ink(dark: Array) -> Array:
+    return np.minimum(dark.astype(np.float32) / 200, 1)
+
+
+def _variants(patches: Array) -> list[Array]:
+    """Groups a digit's examples by their look, such as upright, italic and bold; the largest group first."""
+    alike = np.einsum("ik,jk->ij", patches, patches) > 0.93
+    free = np.ones(len(patches), dtype=bool)
+    groups: list[Array] = []
+    while free.any() and len(groups) < _MOST_VARIANTS:
+        own = alike[np.where(free, (alike & free).sum(axis=1), 0).argmax()] & free
+        if groups and own.sum() < 2:
+            break
+        groups.append(np.flatnonzero(own))
+        free &= ~own
+    return groups

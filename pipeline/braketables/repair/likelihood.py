@@ -1,0 +1,184 @@
+"""How well each value explains a cell's text: the candidate readings and their costs."""
+
+import math
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from braketables.read.grid import Origin
+from braketables.repair import confusions
+from braketables.repair.slots import Format, Text
+from braketables.repair.spelling import spellings, split_sign
+
+# The print itself is wrong, and shows this particular number.
+MISPRINT = 12.5
+# A recogniser's runner-up is a real doubt about the glyphs, so it must beat a cheaper misprint.
+_SCAN_MISPRINT = 10.5
+# At this confidence a scanned number is clearly printed: no other digits are a reading of it.
+CLEARLY_PRINTED = 0.99
+# What a misreading costs on top where the recogniser did not think of it, or where a person typed the cell.
+_UNFORESEEN = 2.5
+_TYPING_SLIP = 6.5
+_WRONG_LENGTH = 4.5
+_LONGEST_NUMBER = 16
+
+
+class Suitability(NamedTuple):
+    cost: float
+    # Whether the text is likelier a number in the range than noise.
+    believable: bool
+
+
+def _garble_cost(text: str) -> float:
+    """The cost of `text` as noise that says nothing of the printed digits."""
+    return 5.0 + sum(2.3 if glyph.isdigit() else 3.9 for glyph in text)
+
+
+@lru_cache(maxsize=1 << 14)
+def _candidate_costs(text: str, format: Format) -> dict[float, float]:
+    sign, text = split_sign(text)
+    glyphs = confusions.glyphs_of(text)
+    if len(text) > _LONGEST_NUMBER or confusions.cheapest_cost(glyphs.text) > _garble_cost(text):
+        return {}
+    digits, lengths, costs = confusions.candidates(glyphs.text)
+    found: dict[float, float] = {}
+    for decimals in format.decimals:
+        values = sign * digits / 10**decimals
+        no_leading_zero = (lengths == decimals + 1) | (
+            (lengths > decimals) & (digits >= 10.0 ** (lengths - 1))
+        )
+        kept = np.flatnonzero(no_leading_zero & (values >= format.low) & (values <= format.high))
+        if kept.size:
+            totals = costs[kept] + confusions.mark_cost(glyphs, lengths[kept], decimals)
+            for value, cost in zip(values[kept].tolist(), totals.tolist(), strict=True):
+                found[value] = min(cost, found.get(value, math.inf))
+    return found
+
+
+def spelt_values(text: str, format: Format, origin: Origin = "ocr") -> list[float]:
+    """The numbers that `text` spells in this format: those in its range, if any are."""
+    found = spellings(text)
+    values = [spelling.value for spelling in found if spelling.decimals in format.decimals]
+    if origin == "typed":
+        # Spreadsheets drop and add zeros after the decimal mark.
+        values += [spelling.value for spelling in found if format.decimals_of(spelling.value) is not None]
+    return list(dict.fromkeys([value for value in values if format.covers(value)] or values))
+
+
+def _shape_cost(text: str, format: Format, spelt: list[float]) -> float:
+    """How unlike a number of this format `text` is. Even a misprint has digits, and about the right count."""
+    if spelt and format.covers(spelt[0]):
+        return 0.0
+    glyphs = confusions.glyphs_of(split_sign(text)[1])
+    cost = 0.0 if spelt else confusions.cheapest_cost(glyphs.text)
+    if glyphs.before_mark is not None and not spelt:
+        cost += confusions.LOST_MARK
+    if math.isfinite(format.high - format.low):
+        shortest = len(f"{abs(format.low):.0f}") + min(format.decimals)
+        longest = len(f"{abs(format.high):.0f}") + max(format.decimals)
+        cost += _WRONG_LENGTH * max(shortest - len(glyphs.text), len(glyphs.text) - longest, 0)
+    return cost
+
+
+class Likelihood:
+    """The cost of one text under each value. Without a text, every value costs nothing."""
+
+    def __init__(self, text: Text | None, format: Format) -> None:
+        self.text = text
+        self.format = format
+        self.raw = text.cell.text.strip() if text else ""
+        spelt = spelt_values(self.raw, format, text.origin) if text else []
+        # What the text spells, in or out of range; None if it is no number of this format.
+        self.reading = spelt[0] if spelt else None
+        self.spelt = frozenset(spelt)
+        self._edit_penalty = self._penalty()
+        self.costs = self._readings()
+        scanned = text is not None and text.origin == "scan"
+        shape_cost = _shape_cost(self.raw, format, spelt)
+        self.well_formed = not shape_cost
+        self.misprint = (_SCAN_MISPRINT if scanned else MISPRINT) + shape_cost
+        in_range = self.reading is not None and format.covers(self.reading)
+        self.garble = math.inf if in_range or self.clear else _garble_cost(self.raw)
+        # The cost under a value that the text is no reading of.
+        self.floor = -float(np.logaddexp(-self.misprint, -self.garble)) if self.raw else 0.0
+
+    @property
+    def clear(self) -> bool:
+        """Whether this is a number so plainly printed that it cannot be misread."""
+        return math.isinf(self._edit_penalty)
+
+    def _penalty(self) -> float:
+        if self.text is None or self.text.origin != "scan":
+            return 0.0
+        sure = (self.text.cell.confidence or 0.0) >= CLEARLY_PRINTED
+        return math.inf if sure and self.reading is not None else _UNFORESEEN
+
+    def _edited(self, cost: float) -> float:
+        """The cost of the glyph confusions, for whoever read this text."""
+        if cost <= confusions.LOST_MARK and not self.spelt:
+            return cost
+        if self.text and self.text.origin == "typed" and self.spelt:
+            return max(cost, _TYPING_SLIP)
+        return cost + self._edit_penalty
+
+    def _readings(self) -> dict[float, float]:
+        costs: dict[float, float] = {}
+        if self.text is None or not self.raw:
+            return costs
+        if not self.clear:
+            costs = dict(_candidate_costs(self.raw, self.format))
+            if self.text.origin != "ocr":
+                costs = {value: self._edited(cost) for value, cost in costs.items()}
+            for other in self.text.cell.alternatives:
+                for value in spelt_values(other.text, self.format):
+                    costs[value] = min(max(other.cost, 0.0), costs.get(value, math.inf))
+        elif self.raw.isdigit():
+            # Even clear print loses a decimal mark to a recogniser; the digits stay as they are.
+            for decimals in filter(None, self.format.decimals):
+                costs[int(self.raw) / 10**decimals] = confusions.STRAY_MARK
+        return costs | dict.fromkeys(self.spelt, 0.0)
+
+    def _printings(self, value: float) -> list[tuple[str, int]]:
+        return [
+            (f"{abs(value):.{decimals}f}".replace(".", ""), decimals)
+            for decimals in self.format.decimals
+            if round(value, decimals) == value
+        ]
+
+    def cost(self, value: float) -> float:
+        """The cost of misreading `value` as this text, also for a value that is no listed candidate."""
+        if value in self.costs:
+            return self.costs[value]
+        sign, text = split_sign(self.raw)
+        if not text or self.clear or len(text) > _LONGEST_NUMBER or sign * value < 0:
+            return math.inf
+        glyphs = confusions.glyphs_of(text)
+        costs = (
+            confusions.misreading_cost(glyphs.text, digits)
+            + float(confusions.mark_cost(glyphs, np.array(len(digits)), decimals))
+            for digits, decimals in self._printings(value)
+        )
+        return self._edited(min(costs, default=math.inf))
+
+    def shows(self, value: float) -> bool:
+        """Whether `value` is a plausible reading: likelier than noise or a misprint, and half legible."""
+        if value in self.spelt:
+            return True
+        if self.text is None or self.cost(value) >= min(self.misprint, self.garble + 1):
+            return False
+        texts = [self.raw, *(other.text for other in self.text.cell.alternatives)]
+        return any(
+            confusions.legible_share(text, digits) >= 0.5
+            for text in texts
+            for digits, _ in self._printings(value)
+        )
+
+    def suitability(self) -> Suitability:
+        """How well the text suits its format, before the relations are asked."""
+        format = self.format
+        count = min((format.high - format.low) * 10 ** max(format.decimals) + 1, 1e5)
+        mass = sum(math.exp(-cost) for value, cost in self.costs.items() if format.covers(value))
+        # The relations will narrow the range, so only half its cost is charged.
+        as_number, as_noise = mass / math.sqrt(count), math.exp(-min(self.floor, 200.0))
+        return Suitability(-math.log(as_number + as_noise), mass > 3 * as_noise)

@@ -1,0 +1,1 @@
+"""Relations as users declare them, and as constraints on particular cells."""

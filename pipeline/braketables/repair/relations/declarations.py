@@ -1,0 +1,165 @@
+"""The relations that a TOML file can declare. docs/relations.md explains each key."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Annotated, Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from braketables.errors import InputError
+from braketables.read.decode import read_text
+from braketables.read.toml import line_of, parse_toml
+from braketables.repair.relations.expressions import Expression, Functions, split_equation
+from braketables.repair.slots import Label, Labels
+
+# Label (or "field") -> the value it must have, or a list of such values. "none" means no such label.
+Selector = dict[str, Label | list[Label]]
+Margin = Annotated[float, Field(ge=0, allow_inf_nan=False)]
+
+
+def selects(selector: Selector, field: str, labels: Labels) -> bool:
+    for key, wanted in selector.items():
+        value = field if key == "field" else labels.get(key, "none")
+        if value not in wanted if isinstance(wanted, list) else value != wanted:
+            return False
+    return True
+
+
+class _Model(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+
+class _Declared(_Model):
+    name: str
+    where: Selector = {}
+
+    def expressions(self, functions: Functions) -> list[Expression]:
+        return []
+
+
+class Tolerant(_Declared):
+    """Half a unit of the last printed digit is always allowed; these keys allow more."""
+
+    tolerance: Margin = 0.0
+    relative: Margin = 0.0
+    # Guides the choice of readings, but is too rough to make a value trusted.
+    loose: bool = False
+
+
+class Formula(Tolerant):
+    type: Literal["formula"]
+    formula: str
+    # Operands that were rounded for print after the result was worked out.
+    rounded: list[str] = []
+    # Labels in which an operand may differ from the result, if its own table has none.
+    across: list[str] = []
+    # The share of results that the author is expected to have worked out wrongly.
+    slips: Annotated[float, Field(ge=0, lt=1)] = 0.0
+
+    def expressions(self, functions: Functions) -> list[Expression]:
+        return [Expression(split_equation(self.formula)[1], functions)]
+
+
+class Total(Tolerant):
+    """A sum or mean: of fields in each row into `result`, or down each field into `result_row`."""
+
+    type: Literal["sum", "mean"]
+    of: Annotated[list[str], Field(min_length=1)]
+    result: str | None = None
+    result_row: int | str | None = None
+    # For tables that leave out leading digits, so that 9.98 and 0.02 are neighbours.
+    modulo: Annotated[float, Field(gt=0)] | None = None
+
+
+class Trend(Tolerant):
+    """`formula` is a straight line in the label `against`, or constant, within each group."""
+
+    type: Literal["line"]
+    of: str
+    # With several, each cell uses the first whose names it can find.
+    formula: str | list[str] | None = None
+    against: str | None = None
+    by: list[str] = ["table"]
+    across: list[str] = []
+    least: float = float("-inf")
+    most: float = float("inf")
+    rising: bool = False
+    # Leave out the cells that this other line covers.
+    unless: str | None = None
+
+    def expressions(self, functions: Functions) -> list[Expression]:
+        texts = self.formula if isinstance(self.formula, list) else [self.formula or self.of]
+        return [Expression(text, functions) for text in texts]
+
+
+class Monotone(_Declared):
+    type: Literal["monotone"]
+    of: str | list[str]
+    direction: Literal["rising", "falling"]
+    # A label to order the cells by; "field" runs along each row in the order of `of`.
+    along: str = "row"
+    by: list[str] | None = None
+
+
+class Equal(_Declared):
+    """Cells that print one number: those that agree in the labels `by`, or `of` and the row before."""
+
+    type: Literal["equal"]
+    among: list[Selector] = [{}]
+    by: list[str] = []
+    of: str | None = None
+    previous: str | None = None
+
+
+class Step(_Declared):
+    type: Literal["step"]
+    of: str | list[str]
+    step: Annotated[float, Field(gt=0, allow_inf_nan=False)]
+
+
+Relation = Annotated[Formula | Total | Trend | Monotone | Equal | Step, Field(discriminator="type")]
+
+
+class RelationsFile(_Model):
+    format: Literal[1] = 1
+    # For `extract --relations`: names for columns, counted from 1, and the table's decimal mark.
+    columns: dict[str, Annotated[int, Field(ge=1)]] = {}
+    decimal_mark: Literal[",", "."] | None = None
+    relation: list[Relation] = []
+
+
+def as_list(names: str | Iterable[str]) -> list[str]:
+    return [names] if isinstance(names, str) else list(names)
+
+
+def _check(relation: Relation, functions: Functions) -> None:
+    expressions = relation.expressions(functions)
+    if isinstance(relation, Formula) and split_equation(relation.formula)[0] in expressions[0].names:
+        raise ValueError("the result stands on both sides of the formula")
+    if isinstance(relation, Trend) and any(relation.of not in each.names for each in expressions):
+        raise ValueError(f"the formula must use {relation.of!r}")
+    if isinstance(relation, Total) and (relation.result is None) == (relation.result_row is None):
+        raise ValueError("it needs either 'result' or 'result_row'")
+    if isinstance(relation, Equal) and (relation.of is None) != (relation.previous is None):
+        raise ValueError("'of' and 'previous' go together")
+
+
+class DeclaredRelations:
+    """A relations file, read and checked."""
+
+    def __init__(self, path: Path, functions: Functions | None = None) -> None:
+        self.path = path
+        self._text = read_text(path)
+        self.content = parse_toml(self._text, RelationsFile, path)
+        for index, relation in enumerate(self.content.relation):
+            try:
+                _check(relation, functions or {})
+            except ValueError as error:
+                raise self.error(
+                    index, str(error), "Correct the entry; docs/relations.md has examples."
+                ) from None
+
+    def error(self, index: int, cause: str, remedy: str) -> InputError:
+        name = self.content.relation[index].name
+        line = line_of(self._text, ("relation", index))
+        return InputError(f"relation {name!r}: {cause}", remedy, self.path, line)

@@ -1,0 +1,1 @@
+"""The search for the cheapest readings: belief propagation over quantities and constraints."""

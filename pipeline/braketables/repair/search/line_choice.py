@@ -1,0 +1,95 @@
+"""Weighs the splittings of a line by how well their cells satisfy the relations."""
+
+import numpy as np
+
+from braketables.repair.likelihood import Likelihood
+from braketables.repair.relations.constraints import Array
+from braketables.repair.search.factors import EquationFactor
+from braketables.repair.search.network import Network
+from braketables.repair.search.quantities import Quantity, log_sum, normalised
+from braketables.repair.slots import Line, Slot
+from braketables.repair.splitting import splittings, text_at
+
+_NEGLIGIBLE_SHARE = 1e-4
+
+
+class LineChoice:
+    """The splittings of one line that are still in the running, with their shares."""
+
+    def __init__(self, line: Line) -> None:
+        found = splittings(line)
+        self._costs = np.array([splitting.cost for splitting in found])
+        self._shares = dict(enumerate(normalised(-np.array([each.total for each in found])).tolist()))
+        self.options: dict[Slot, list[Likelihood]] = {}
+        # For each slot, which of its options each splitting takes.
+        self._taken: dict[Slot, list[int]] = {}
+        for place, slot in enumerate(line.slots):
+            if not slot.anchor:
+                spans = list(dict.fromkeys(splitting.spans[place] for splitting in found))
+                self.options[slot] = [Likelihood(text_at(line, span), slot.format) for span in spans]
+                self._taken[slot] = [spans.index(splitting.spans[place]) for splitting in found]
+        # The beliefs averaged over the splittings, which the network's own would overstate.
+        self.beliefs: dict[Quantity, Array] = {}
+
+    @property
+    def open(self) -> bool:
+        return len(self._shares) > 1
+
+    def _in_doubt(self) -> list[Slot]:
+        return [
+            slot for slot, taken in self._taken.items() if len({taken[index] for index in self._shares}) > 1
+        ]
+
+    def apply(
+        self, network: Network, shares: dict[int, float] | None = None, slots: list[Slot] | None = None
+    ) -> None:
+        """Give the witnesses the texts of the splittings, by their shares."""
+        for slot in self._taken if slots is None else slots:
+            weights: dict[int, float] = {}
+            for index, share in (shares or self._shares).items():
+                option = self._taken[slot][index]
+                weights[option] = weights.get(option, 0.0) + share
+            network.witness_of[slot].weights = weights
+            network.quantity_of[slot].weigh()
+
+    def choose(self, network: Network) -> None:
+        """Leave the witnesses with the texts of the likeliest splitting, for the verdicts."""
+        best = max(self._shares, key=self._shares.__getitem__)
+        for slot, taken in self._taken.items():
+            network.witness_of[slot].weights = {taken[best]: 1.0}
+
+    def weigh(self, network: Network) -> list[Quantity]:
+        """Try each splitting in the factors around its cells. Returns the quantities concerned."""
+        slots = self._in_doubt()
+        doubtful = list(dict.fromkeys(network.quantity_of[slot] for slot in slots))
+        factors = network.around(doubtful)
+        equations = [factor for factor in factors if isinstance(factor, EquationFactor)]
+        touched = list(
+            dict.fromkeys([*doubtful, *(each for factor in factors for each in factor.quantities)])
+        )
+        own = list(dict.fromkeys(network.quantity_of[slot] for slot in self._taken))
+        evidence, beliefs = [], []
+        for index in self._shares:
+            self.apply(network, {index: 1.0}, slots)
+            # Equations are cheap and come first; once more before the fits lets them hear each other.
+            for equation in equations if len(equations) > 1 else ():
+                equation.update()
+            total = sum(factor.update() for factor in factors)
+            total += sum(log_sum(quantity.own + quantity.heard) for quantity in touched)
+            evidence.append(total - self._costs[index])
+            beliefs.append([quantity.belief() for quantity in own])
+        shares = normalised(np.array(evidence))
+        self.beliefs = {
+            quantity: shares @ np.array([each[place] for each in beliefs])
+            for place, quantity in enumerate(own)
+        }
+        ranked = dict(zip(self._shares, shares.tolist(), strict=True))
+        self._shares = {index: share for index, share in ranked.items() if share > _NEGLIGIBLE_SHARE}
+        if not self.open:
+            self.beliefs = {}
+        # The texts are scaled against the likeliest splitting's messages, not the last one tried.
+        self.apply(network, {max(ranked, key=ranked.__getitem__): 1.0}, slots)
+        for factor in factors:
+            factor.update()
+        self.apply(network, slots=slots)
+        return doubtful

@@ -1,0 +1,86 @@
+"""Finds the straight lines that candidate readings support: consensus first, then a lattice around it."""
+
+import math
+
+import numpy as np
+
+from braketables.repair.relations.constraints import Array, Fit
+
+_SEED_POINTS = 12
+_SEEDS_PER_POINT = 3
+_MOST_MODES = 5
+_MODE_BEAM = 11.0
+# The lattice has this many steps to a point's limit, and this many to either side of a mode.
+_STEPS_PER_LIMIT = 3
+_REACH = 7
+
+
+def likely_lines(
+    fit: Fit, xs: Array, heights: Array, limits: Array, shares: Array, floors: Array
+) -> tuple[Array, float]:
+    """Lines as heights at each of `xs` (a column each), and the log prior weight of one.
+
+    `heights`, `limits` and `shares` have a row per point and a column per candidate; `floors` is
+    the weight of a point that no candidate puts on the line.
+    """
+    usable = np.isfinite(heights) & np.isfinite(limits) & (limits > 0) & (shares > 0)
+    nothing = np.zeros((len(xs), 0)), 0.0
+    if not usable.any():
+        return nothing
+    heights, limits = np.where(usable, heights, 0.0), np.where(usable, limits, 1.0)
+    shares = np.where(usable, shares, 0.0)
+    # A line is known by its heights at the two ends; `along` runs from 0 to 1 between them.
+    along = (xs - xs.min()) / (np.ptp(xs) or 1.0)
+    likeliest = limits[np.arange(len(xs)), shares.argmax(axis=1)]
+    step = float(np.median(likeliest[usable.any(axis=1)])) / _STEPS_PER_LIMIT
+
+    ends = _allowed(fit, _seed_lines(fit, along, heights, shares), _REACH * step)
+    if not len(ends):
+        return nothing
+    misses = np.abs(heights[:, :, None] - _at(along, ends)[:, None, :]) / limits[:, :, None]
+    support = (shares[:, :, None] * np.exp(-0.5 * np.minimum(misses, 30.0) ** 2)).sum(axis=1)
+    scores = np.log(support + floors[:, None]).sum(axis=0)
+
+    offsets = np.arange(-_REACH, _REACH + 1)
+    if fit.parameters == 1:
+        around = np.column_stack([offsets, offsets])
+    else:
+        around = np.stack(np.meshgrid(offsets, offsets), axis=-1).reshape(-1, 2)
+    patches: list[Array] = []
+    open_seeds = scores >= scores.max() - _MODE_BEAM
+    while open_seeds.any() and len(patches) < _MOST_MODES:
+        mode = ends[np.where(open_seeds, scores, -np.inf).argmax()]
+        patches.append(np.round(mode / step) + around)
+        open_seeds &= np.abs(ends - mode).max(axis=1) > (_REACH - 2) * step
+    lattice = np.unique(np.concatenate(patches) @ np.array([1, 1j]))
+    ends = _allowed(fit, np.column_stack([lattice.real, lattice.imag]) * step, step)
+    return _at(along, ends), -fit.parameters * math.log(2 * _STEPS_PER_LIMIT * 0.8)
+
+
+def _at(along: Array, ends: Array) -> Array:
+    return np.outer(1 - along, ends[:, 0]) + np.outer(along, ends[:, 1])
+
+
+def _allowed(fit: Fit, ends: Array, margin: float) -> Array:
+    trend = fit.margins
+    allowed = (ends.min(axis=1) >= trend.least - margin) & (ends.max(axis=1) <= trend.most + margin)
+    if trend.rising:
+        allowed &= ends[:, 1] >= ends[:, 0] - margin
+    return ends[allowed]
+
+
+def _seed_lines(fit: Fit, along: Array, heights: Array, shares: Array) -> Array:
+    """The ends of the lines through pairs of likely candidates."""
+    order = np.argsort(along, kind="stable")
+    order = order[shares[order].any(axis=1)]
+    points = order[np.linspace(0, len(order) - 1, min(len(order), _SEED_POINTS)).round().astype(int)]
+    columns = np.argsort(-shares[points], axis=1, kind="stable")[:, :_SEEDS_PER_POINT]
+    kept = shares[points[:, None], columns] > 0
+    x = np.broadcast_to(along[points, None], columns.shape)[kept]
+    y = heights[points[:, None], columns][kept]
+    if fit.parameters == 1:
+        return np.column_stack([y, y])
+    first, second = np.nonzero(x[:, None] < x[None, :])
+    slopes = (y[second] - y[first]) / (x[second] - x[first])
+    starts = y[first] - slopes * x[first]
+    return np.column_stack([starts, starts + slopes])

@@ -1,0 +1,194 @@
+"""A quantity is one unknown number; each cell that prints it is a witness."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from braketables.repair.likelihood import Likelihood
+from braketables.repair.relations.constraints import EPSILON, Array
+from braketables.repair.slots import Slot
+
+# Place 0 of every array over a quantity's values stands for "some other value". It counts as this many
+# values, and satisfies a relation by chance.
+OTHER = 0
+OTHER_VALUES = 1000.0
+CHANCE = 1 / OTHER_VALUES
+
+# A reader that misreads a number once tends to do so again, so a second identical text counts this much.
+_REPEATED_TEXT = 0.35
+_OFF_STEP = 11.0
+_OUT_OF_RANGE = 8.0
+_DECIDED = 14.0
+# Keeps a line split the way it was when somebody decided one of its cells.
+_TEXT_AS_SEEN = 8.0
+_MOST_CANDIDATES = 56
+# Candidates this close to a text's cheapest are priced under the other texts too.
+_PROMISING = 6.5
+
+
+def log_sum(logs: Array) -> float:
+    top = logs.max()
+    return float(top + np.log(np.exp(logs - top).sum()))
+
+
+@dataclass(eq=False)
+class Witness:
+    """A slot with each text that it may have, weighted; most slots have one."""
+
+    slot: Slot
+    options: list[Likelihood]
+    weights: dict[int, float] = field(default_factory=lambda: {0: 1.0})
+    # How much rarer misreadings are in this slot's table than the costs assume.
+    surcharge: float = 0.0
+    logs: dict[int, Array] = field(default_factory=dict)
+
+    @property
+    def best(self) -> Likelihood:
+        return self.options[max(self.weights, key=self.weights.__getitem__)]
+
+
+class Quantity:
+    """Candidate values with their log weights: `own` from the witnesses, `heard` from the constraints."""
+
+    def __init__(self, witnesses: list[Witness], step: float | None) -> None:
+        self.witnesses = witnesses
+        self.step = step
+        self.values = np.array([math.nan])
+        self.roundings = np.array([math.nan])
+        self.own = np.zeros(1)
+        self.heard = np.zeros(1)
+        self._prior = np.array([math.log(OTHER_VALUES)])
+        self._places: dict[float, int] = {}
+        self._promising: set[float] = set()
+        self._decimals = sorted({places for witness in witnesses for places in witness.slot.format.decimals})
+        costs: dict[float, float] = {}
+        for witness in witnesses:
+            for option in witness.options:
+                fitting = {
+                    value: cost
+                    for value, cost in option.costs.items()
+                    if value in option.spelt or self.on_step(value)
+                }
+                cheapest = min(fitting.values(), default=0.0)
+                for value, cost in fitting.items():
+                    costs[value] = min(cost - cheapest, costs.get(value, math.inf))
+            if (decision := witness.slot.decision) and decision.value is not None:
+                costs[decision.value] = -1.0
+        ranked = sorted(costs, key=lambda value: (costs[value], value))[:_MOST_CANDIDATES]
+        self._promising.update(value for value in ranked if costs[value] < _PROMISING)
+        self._append(ranked)
+
+    def on_step(self, value: float) -> bool:
+        return not self.step or abs(value / self.step - round(value / self.step)) < EPSILON
+
+    def rounding(self, value: float) -> float:
+        """Half the step to which `value` was rounded for print."""
+        if self.step:
+            return self.step / 2
+        places = next(
+            (places for places in self._decimals if round(value, places) == value), self._decimals[-1]
+        )
+        return 0.5 * 10.0**-places
+
+    def near(self, centre: float, reach: float) -> list[float]:
+        """The printable values within `reach` of `centre`: at most three to either side."""
+        if not abs(centre) < 1e14:
+            return []
+        found: set[float] = set()
+        for unit, places in (
+            [(self.step, 9)] if self.step else [(10.0**-places, places) for places in self._decimals]
+        ):
+            nearest = round(centre / unit)
+            values = (round((nearest + offset) * unit, places) + 0.0 for offset in range(-3, 4))
+            found.update(value for value in values if abs(value - centre) <= reach + unit / 2 + EPSILON)
+        return sorted(found)
+
+    def consider(self, values: Iterable[float]) -> bool:
+        """Add the values that the relations propose. True if any is new."""
+        new = [value for value in dict.fromkeys(values) if value not in self._places]
+        if new:
+            self._promising.update(new)
+            self._append(new)
+        return bool(new)
+
+    def _append(self, values: list[float]) -> None:
+        self._places.update({value: len(self.values) + offset for offset, value in enumerate(values)})
+        self.values = np.append(self.values, values)
+        self.roundings = np.append(self.roundings, [self.rounding(value) for value in values])
+        self.heard = np.append(self.heard, np.full(len(values), self.heard[OTHER]))
+        self._prior = np.append(self._prior, [-self._oddness(value) for value in values])
+        self.reprice()
+
+    def _oddness(self, value: float) -> float:
+        in_range = any(witness.slot.format.covers(value) for witness in self.witnesses)
+        return _OFF_STEP * (not self.on_step(value)) + _OUT_OF_RANGE * (not in_range)
+
+    def place_of(self, value: float) -> int:
+        return self._places.get(value, OTHER)
+
+    def reprice(self) -> None:
+        for witness in self.witnesses:
+            witness.logs.clear()
+        self.weigh()
+
+    def _logs(self, witness: Witness, index: int) -> Array:
+        """ln P(the witness's text | each value)."""
+        if index not in witness.logs:
+            option, decision = witness.options[index], witness.slot.decision
+            if decision is not None:
+                logs = np.full(len(self.values), 0.0 if decision.value is None else -_DECIDED)
+                logs[self.values == decision.value] = 0.0
+                logs += _TEXT_AS_SEEN * (option.raw == decision.text.strip()) - min(
+                    [option.floor, *option.costs.values()]
+                )
+            else:
+                listed, promising = option.costs, self._promising
+                costs = np.array(
+                    [
+                        math.inf,
+                        *(
+                            option.cost(value) if value in promising else listed.get(value, math.inf)
+                            for value in self._places
+                        ),
+                    ]
+                )
+                if option.spelt:
+                    costs[costs > 0] += witness.surcharge
+                logs = np.logaddexp(-costs, -option.floor)
+            witness.logs[index] = logs
+        return witness.logs[index]
+
+    def weigh(self) -> None:
+        """Work out `own` from the witnesses' present weights."""
+        own, seen = self._prior.copy(), set()
+        for witness in self.witnesses:
+            if len(witness.weights) == 1:
+                logs = self._logs(witness, next(iter(witness.weights)))
+            else:
+                # Scaled so that each text keeps its weight once the constraints have had their say.
+                parts = [(self._logs(witness, index), weight) for index, weight in witness.weights.items()]
+                context = self._prior + self.heard
+                logs = np.logaddexp.reduce(
+                    [part + math.log(weight) - log_sum(part + context) for part, weight in parts]
+                )
+            text = witness.best.raw
+            if text in seen and witness.slot.decision is None:
+                # Only the text's shape is discounted, not its overall cost, which splittings compete with.
+                logs = logs.max() + (logs - logs.max()) * _REPEATED_TEXT
+            seen.add(text)
+            own += logs
+        self.own = own
+
+    def likeliest(self) -> int:
+        """The place of the likeliest definite value; OTHER if there is no candidate."""
+        return 1 + int((self.own + self.heard)[1:].argmax()) if len(self.values) > 1 else OTHER
+
+    def belief(self) -> Array:
+        return normalised(self.own + self.heard)
+
+
+def normalised(logs: Array) -> Array:
+    weights = np.exp(logs - logs.max())
+    return weights / weights.sum()

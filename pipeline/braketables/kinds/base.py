@@ -1,0 +1,184 @@
+"""What every kind of table shares: the layout's common keys, and the draft that goes to the resolver."""
+
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Annotated, Any
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from braketables.calc.formulas.motion import STANDARD_GRAVITY
+from braketables.read.passages import Passage, TextRow
+from braketables.repair.relations.constraints import Constraint
+from braketables.repair.resolver import Resolution
+from braketables.repair.slots import Format, Label, Line, Slot, Text
+from braketables.repair.splitting import text_at
+from braketables.repair.verdicts import Verdict
+from braketables.status import Status, weakest
+
+KGF_IN_N = STANDARD_GRAVITY
+KGF_CM2_IN_KPA = 10 * STANDARD_GRAVITY
+
+Record = dict[str, Any]
+Records = dict[str, list[Record]]
+Count = Annotated[int, Field(ge=1)]
+Size = Annotated[float, Field(gt=0, lt=1e4)]
+Identifier = Annotated[str, Field(pattern=r"^\w[\w.-]*$")]
+# "12:5-9" is line 12 from character 5 up to 9, counted from 0; "12#2" is the line's second number.
+Address = Annotated[str, Field(pattern=r"^\d+(:\d+-\d+|#\d+)$")]
+
+_INDEX = re.compile(r"[_^](\{[^}]*\}|\w+)")
+_NUMBER = re.compile(r"(?<![^\W_])[0-9](?:[0-9A-Za-z,.]*[0-9])?")
+
+
+class Strict(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+
+class TableLayout(Strict):
+    """The keys of every [[table]] in source.toml."""
+
+    id: Identifier
+    file: str
+    # For a scan or workbook: the page, and which of its tables, from 1.
+    page: Count = 1
+    index: Count | None = None
+    # For a text file that holds more than this table: its first and last line.
+    lines: tuple[Count, Count] | None = None
+    title_lines: list[Count] = []
+    # For a table that has none in print.
+    title: str | None = None
+    lost: str = ""
+    least_trusted_share: Annotated[float, Field(ge=0, le=1)] | None = None
+
+
+class MisfitError(Exception):
+    """A layout does not fit its text. `key` leads to the entry, inside the [[table]], that is at fault."""
+
+    def __init__(self, cause: str, remedy: str, *key: str | int) -> None:
+        super().__init__(cause)
+        self.cause, self.remedy, self.key = cause, remedy, key
+
+
+@dataclass(frozen=True)
+class Place:
+    """Where a cell stands in print, and in which line it was looked for."""
+
+    row: int
+    column: int
+    row_label: str | None = None
+    column_label: str | None = None
+    unit: str | None = None
+    passage: Passage | None = None
+    source: TextRow | None = None
+
+
+@dataclass
+class Draft:
+    """A table laid out but not yet resolved."""
+
+    layout: TableLayout
+    kind: str
+    source: str
+    passage: Passage
+    # The other tables of the page, for kinds whose blocks stand side by side.
+    further_passages: list[Passage] = field(default_factory=list)
+    title: str = ""
+    slots: list[Slot] = field(default_factory=list)
+    lines: list[Line] = field(default_factory=list)
+    constraints: list[Constraint] = field(default_factory=list)
+    places: dict[str, Place] = field(default_factory=dict)
+    # Cells whose labels are uncertain, with the reason: they are never trusted.
+    doubts: dict[str, str] = field(default_factory=dict)
+    # What was worked out from the headings, as keys of the layout.
+    found: dict[str, Any] = field(default_factory=dict)
+    # Looks the verdicts over as a whole; may add doubts or raise MisfitError.
+    audit: Callable[[Resolution], None] = lambda resolution: None
+    records: Callable[[Resolution], Records] = lambda resolution: {}
+
+    def labels(self, **labels: Label | None) -> dict[str, Label]:
+        own = {"source": self.source, "table": self.layout.id, "kind": self.kind}
+        return own | {key: value for key, value in labels.items() if value is not None}
+
+    def add(self, slot: Slot, place: Place | None) -> Slot:
+        """Take in a slot, with the table's id before its own. Without a place it is not printed."""
+        slot.id = wanted = f"{self.layout.id}:{slot.id}"
+        repeats = 1
+        while slot.id in self.places:
+            repeats += 1
+            slot.id = f"{wanted}:{repeats}"
+        self.slots.append(slot)
+        if place is not None:
+            self.places[slot.id] = place
+        return slot
+
+    def row(self, number: int, *key: str | int) -> TextRow:
+        """The line that the layout's entry `key` names."""
+        first = self.passage.rows[0].number if self.passage.rows else 1
+        if not first <= number < first + len(self.passage.rows):
+            last = first + len(self.passage.rows) - 1
+            cause = f"line {number} is outside {self.layout.file}, whose table has lines {first} to {last}"
+            raise MisfitError(cause, "Correct the line number, or restore the text.", *key)
+        return self.passage.rows[number - first]
+
+    def text(self, address: str, *key: str | int) -> tuple[TextRow, Text]:
+        """The text at an `Address`."""
+        number, *within = map(int, re.split("[:#-]", address))
+        row = self.row(number, *key)
+        spans = number_spans(row.text)
+        span = (within[0], within[1]) if len(within) == 2 else dict(enumerate(spans, 1)).get(within[0])
+        text = text_at(as_line(self.passage, row), span) if span and span[1] <= len(row.text) else None
+        if text is None or not text.cell.text.strip():
+            cause = f"there is nothing at {address} in {self.layout.file}, where the line reads {row.text!r}"
+            raise MisfitError(cause, "Correct the place, or restore the text.", *key)
+        return row, text
+
+
+def as_line(passage: Passage, row: TextRow) -> Line:
+    return Line(row.number, row.text, origin=passage.origin, cells=row.cells)
+
+
+def number_spans(text: str) -> list[tuple[int, int]]:
+    r"""Where the numbers of a line stand, leaving out the indices and exponents of formulas.
+
+    >>> number_spans("Z_{10} = 0,9 \\times 45")
+    [(9, 12), (20, 22)]
+    """
+    masked = _INDEX.sub(lambda index: "x" * len(index[0]), text)
+    return [number.span() for number in _NUMBER.finditer(masked)]
+
+
+def format_as_read(texts: Iterable[str], low: float = 0.0, high: float = 1e12) -> Format:
+    """The format of a number that follows no column: it has the decimals that its printings show."""
+    decimals = {len(parts[-1]) if len(parts := re.split("[,.]", text)) > 1 else 0 for text in texts}
+    return Format(tuple(sorted(decimals)), low, high)
+
+
+def anchor(value: float) -> Slot:
+    """A row label that may stand in the line."""
+    format = Format((0, 1) if value == int(value) else (1, 2), value, value)
+    return Slot("", "label", {}, format, optional=True, anchor=True)
+
+
+def row_status(verdicts: Sequence[Verdict]) -> Status:
+    """The weakest status among the values that a row shows. A conflict counts, though it shows none."""
+    shown = [verdict.status for verdict in verdicts if verdict.status is not Status.ILLEGIBLE]
+    return weakest(shown or [Status.ILLEGIBLE])
+
+
+def row_of(row_id: str, draft: Draft, resolution: Resolution, cells: Mapping[str, Slot | None]) -> Record:
+    """A row that shows the value of each cell in `cells`, under that column's name."""
+    slots = {column: slot for column, slot in cells.items() if slot is not None}
+    verdicts = {column: resolution.verdicts[slot.id] for column, slot in slots.items()}
+    return {
+        "row_id": row_id,
+        "table_id": draft.layout.id,
+        **{column: verdict.value for column, verdict in verdicts.items()},
+        "status": str(row_status(list(verdicts.values()))),
+        "cell_ids": " ".join(dict.fromkeys(slot.id for slot in slots.values())),
+    }
+
+
+def scaled(value: float | None, factor: float) -> float | None:
+    """A value in another unit, without the noise of binary fractions."""
+    return None if value is None else round(value * factor, 8)

@@ -1,0 +1,35 @@
+"""Facts in the headings of German brake tables, found in spite of OCR damage."""
+
+import re
+
+from rapidfuzz import fuzz
+
+_BRAKE_CODE = re.compile(r"\b(?:Hik|Kk|K|W)(?:ss|[gpsd])?br\b", re.IGNORECASE)
+_FOLDED = str.maketrans("äöüß", "aous")
+
+
+def mentions(text: str, word: str, least: float = 80) -> bool:
+    """Whether `text` holds something close to `word`, which is in lower case without umlauts."""
+    folded = text.lower().translate(_FOLDED)
+    return len(folded) >= len(word) - 2 and fuzz.partial_ratio(word, folded[:2000]) >= least
+
+
+def repaired(text: str) -> str:
+    from braketables.repair.words import fix_text
+
+    return fix_text(text)
+
+
+def brake_type(heading: str) -> str | None:
+    """The brake codes of a heading, joined by /.
+
+    >>> brake_type('Kphr u. Wpbr 8"')
+    'Kpbr/Wpbr'
+    """
+    codes = dict.fromkeys(code.capitalize() for code in _BRAKE_CODE.findall(repaired(heading)))
+    return "/".join(codes) or None
+
+
+def is_title(line: str, noun: str) -> bool:
+    """Whether a line names a table, as in "Kolbenkräfte der Kbr", rather than a column."""
+    return mentions(line, f"{noun} der", 82) and not mentions(line, "abzug der", 85)

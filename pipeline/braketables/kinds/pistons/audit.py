@@ -1,0 +1,76 @@
+"""Faults that show only in a whole row or column: a wrong label makes right readings look damaged."""
+
+from collections import defaultdict
+
+from braketables.kinds.base import Draft, MisfitError
+from braketables.kinds.pistons.model import Layout
+from braketables.repair.resolver import Resolution
+from braketables.repair.slots import Label, Slot
+from braketables.repair.verdicts import Verdict
+from braketables.status import Status
+
+# No spring moves by more than this, in kgf, when a stroke is misread; most digit errors are larger.
+_SMALL_SHIFT = 45
+
+
+def _by_label(draft: Draft, field: str, label: str) -> dict[Label, list[Slot]]:
+    groups = defaultdict(list)
+    for slot in draft.slots:
+        if slot.field == field and label in slot.labels:
+            groups[slot.labels[label]].append(slot)
+    return groups
+
+
+def _shift(verdict: Verdict) -> float:
+    """How far the relations would move a cell from its reading."""
+    wanted = verdict.value or next((each.value for each in verdict.alternatives), None)
+    return 0.0 if wanted is None or verdict.reading is None else wanted - verdict.reading
+
+
+def _check_pressures(draft: Draft, resolution: Resolution) -> None:
+    for pressure, slots in _by_label(draft, "gross", "pressure").items():
+        verdicts = [resolution.verdicts[slot.id] for slot in slots]
+        read = [verdict for verdict in verdicts if verdict.reading is not None]
+        if len(read) >= 2 and sum(verdict.status is Status.CONFLICT for verdict in read) > len(read) / 2:
+            cause = f"most gross forces are not area × {pressure:g} kgf/cm²"
+            raise MisfitError(cause, "Check the pressures, in --pressures or in source.toml.")
+
+
+def _check_strokes(draft: Draft, resolution: Resolution) -> None:
+    for stroke, slots in _by_label(draft, "force", "stroke").items():
+        shifts = [_shift(resolution.verdicts[slot.id]) for slot in slots]
+        one_way = max(sum(0 < sign * shift <= _SMALL_SHIFT for shift in shifts) for sign in (1, -1))
+        if one_way >= max(3, 0.4 * len(slots)):
+            doubt = f"many forces at {stroke:g} mm are off in one direction, so that stroke may be wrong"
+            draft.doubts.update(dict.fromkeys((slot.id for slot in slots), doubt))
+
+
+def _check_rows(draft: Draft, layout: Layout, resolution: Resolution) -> None:
+    for index, row in enumerate(layout.rows):
+        slots = [
+            slot
+            for slot in draft.slots
+            if slot.field == "force"
+            and (source := draft.places[slot.id].source)
+            and source.number == row.line
+        ]
+        found = sum(
+            (verdict := resolution.verdicts[slot.id]).manual
+            or (
+                verdict.text is not None
+                and verdict.value is not None
+                and verdict.status is not Status.INFERRED
+                and slot.format.covers(verdict.value)
+            )
+            for slot in slots
+        )
+        if found < len(slots) / 3:
+            cause = f'line {row.line} of {layout.file} does not hold the forces of a {row.inch:g}" cylinder'
+            remedy = f"Correct the row's line or labels. The line reads {draft.row(row.line).text!r}."
+            raise MisfitError(cause, remedy, "rows", index)
+
+
+def audit(draft: Draft, layout: Layout, resolution: Resolution) -> None:
+    _check_rows(draft, layout, resolution)
+    _check_pressures(draft, resolution)
+    _check_strokes(draft, resolution)

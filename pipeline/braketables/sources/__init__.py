@@ -1,0 +1,1 @@
+"""What maintainers keep in raw/ and expectations/: reading it, and checking that it fits together."""

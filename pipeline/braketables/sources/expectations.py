@@ -1,0 +1,66 @@
+"""The expectations/ folder: declared relations, Great Expectations suites and floors."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from braketables.calc.formulas import FORMULAS
+from braketables.errors import InputError
+from braketables.kinds.base import Strict, TableLayout
+from braketables.locations import bundled
+from braketables.read.toml import read_toml
+from braketables.repair.relations.declarations import DeclaredRelations, Relation
+
+Share = Annotated[float, Field(ge=0, le=1)]
+_FLOORS = "floors.toml"
+
+
+class FloorsFile(Strict):
+    format: Literal[1] = 1
+    default: Share | None = None
+    table: dict[str, Share] = {}
+
+
+class Expectations:
+    """The bundled expectations plus the files of `folder`, which replace those of the same name."""
+
+    def __init__(self, folder: Path | None = None) -> None:
+        if folder is not None and not folder.is_dir():
+            raise InputError("there is no such folder", "Correct --expectations, or leave it out.", folder)
+        self._own = folder if folder and folder.resolve() != bundled("expectations").resolve() else None
+        self._folders = [bundled("expectations"), *([self._own] if self._own else [])]
+        self.declared = [
+            DeclaredRelations(path, FORMULAS) for path in self._files("*.toml", "relations/*.toml")
+        ]
+        self.suites = self._files("suites/*.json")
+        self._floors = [
+            read_toml(path, FloorsFile) for each in self._folders if (path := each / _FLOORS).exists()
+        ]
+
+    def _files(self, *patterns: str) -> list[Path]:
+        found = {
+            path.relative_to(folder): path
+            for folder in self._folders
+            for pattern in patterns
+            for path in folder.glob(pattern)
+            if path.name != _FLOORS and not path.name.startswith(".")
+        }
+        return [found[name] for name in sorted(found)]
+
+    @property
+    def relations(self) -> list[Relation]:
+        return [relation for file in self.declared for relation in file.content.relation]
+
+    @property
+    def added(self) -> list[DeclaredRelations]:
+        """The relations files that are the user's own."""
+        shipped = bundled("expectations") / "relations"
+        return [file for file in self.declared if not (shipped / file.path.name).exists()]
+
+    def floor(self, layout: TableLayout) -> float:
+        """The least share of a table's cells that must be trusted."""
+        floors = [layout.least_trusted_share]
+        floors += [file.table.get(layout.id) for file in reversed(self._floors)]
+        floors += [file.default for file in reversed(self._floors)]
+        return next((floor for floor in floors if floor is not None), 0.0)

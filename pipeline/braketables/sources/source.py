@@ -1,0 +1,122 @@
+"""A folder of raw/: its description, its files and the layouts of its tables."""
+
+import hashlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import Literal
+
+from braketables.errors import InputError
+from braketables.kinds import AnyLayout, make_draft
+from braketables.kinds.base import Draft, MisfitError, Strict
+from braketables.read.decode import read_text
+from braketables.read.passages import Passage
+from braketables.read.toml import line_of, parse_toml
+from braketables.read.toml_lines import Location
+from braketables.sources.reading import Reader
+
+SOURCE_FILE = "source.toml"
+
+
+class SourceFile(Strict):
+    format: Literal[1] = 1
+    title: str
+    description: str = ""
+    rights: str = "unknown"
+    # Made for tests or examples, and no historic source.
+    synthetic: bool = False
+    table: list[AnyLayout] = []
+
+
+class Source:
+    def __init__(self, folder: Path) -> None:
+        self.folder, self.name = folder, folder.name
+        self.path = folder / SOURCE_FILE
+        if not self.path.is_file():
+            remedy = (
+                "Describe the source there (`braketables add` writes one), or move the folder out of raw/."
+            )
+            raise InputError("is missing", remedy, self.path)
+        self._text = read_text(self.path)
+        self.content = parse_toml(self._text, SourceFile, self.path)
+
+    def error(self, cause: str, remedy: str, *location: str | int) -> InputError:
+        """An error at the line of source.toml that holds `location`."""
+        return InputError(cause, remedy, self.path, line_of(self._text, location))
+
+    @contextmanager
+    def blaming(self, index: int) -> Iterator[None]:
+        """Report a layout that does not fit as an error at its entry."""
+        try:
+            yield
+        except MisfitError as misfit:
+            cause = f"table {self.content.table[index].id}: {misfit.cause}"
+            location: Location = ("table", index, *misfit.key)
+            raise self.error(cause, misfit.remedy, *location) from None
+
+    def file(self, index: int) -> Path:
+        """The raw file of a table."""
+        name = self.content.table[index].file
+        path = self.folder / name
+        if Path(name).is_absolute() or ".." in Path(name).parts:
+            remedy = "Copy the file into the source's folder, and name it from there."
+            raise self.error(f"{name} lies outside the source's folder", remedy, "table", index, "file")
+        if not path.is_file():
+            raise self.error(
+                f"the file {path} is missing", "Restore it, or correct `file`.", "table", index, "file"
+            )
+        return path
+
+    def checksum(self, index: int) -> str:
+        with self.file(index).open("rb") as stream:
+            return hashlib.file_digest(stream, "sha256").hexdigest()
+
+    def _passages(self, index: int, reader: Reader) -> list[Passage]:
+        layout = self.content.table[index]
+        passages = reader.passages(self.file(index), layout.page)
+        if (layout.index or 1) > len(passages):
+            cause = f"page {layout.page} of {layout.file} has {len(passages)} tables"
+            raise MisfitError(
+                cause, "Check `page` and `index`; `braketables extract` lists a file's tables.", "index"
+            )
+        if layout.index:
+            passages = [passages[layout.index - 1]]
+        if layout.lines:
+            first, last = layout.lines
+            if not first <= last <= len(passages[0].rows):
+                cause = (
+                    f"{layout.file} has {len(passages[0].rows)} lines, so it has no lines {first} to {last}"
+                )
+                raise MisfitError(cause, "Correct `lines`, or restore the text.", "lines")
+            passages = [replace(passages[0], rows=passages[0].rows[first - 1 : last])]
+        return passages
+
+    def drafts(self, reader: Reader) -> list[Draft]:
+        """Each table laid out, in the order of source.toml."""
+        drafts = []
+        for index, layout in enumerate(self.content.table):
+            with self.blaming(index):
+                drafts.append(make_draft(layout, self.name, self._passages(index, reader)))
+        return drafts
+
+
+def read_sources(raw: Path) -> list[Source]:
+    """The sources in a raw folder, by name. No two tables share an id."""
+    if not raw.is_dir():
+        raise InputError("there is no such folder", "Name the folder of sources with --raw.", raw)
+    if (raw / SOURCE_FILE).is_file():
+        raise InputError(
+            "this is one source, not a folder of sources", f"Use --raw {raw.resolve().parent}.", raw
+        )
+    sources = [Source(path) for path in sorted(raw.iterdir()) if path.is_dir() and path.name[0] not in "._"]
+    if not any(source.content.table for source in sources):
+        raise InputError("holds no table", "Add one with `braketables add FILE --source NAME`.", raw)
+    seen: dict[str, Source] = {}
+    for source in sources:
+        for index, layout in enumerate(source.content.table):
+            if layout.id in seen:
+                cause = f"the table id {layout.id} is also used in {seen[layout.id].path}"
+                raise source.error(cause, "Give each table an id of its own.", "table", index, "id")
+            seen[layout.id] = source
+    return sources

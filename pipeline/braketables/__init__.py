@@ -1,1 +1,75 @@
-"""Historic railway brake tables, checked against their own arithmetic."""
+"""Historic railway brake tables, checked against their own arithmetic.
+
+Names are imported on first use, so that a query loads neither OCR nor Great Expectations.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from braketables import calc
+    from braketables.building import build
+    from braketables.errors import BrakeTablesError
+    from braketables.extraction import extract
+    from braketables.query import (
+        brake_rules,
+        cells,
+        cylinder_forces,
+        cylinders,
+        explain,
+        lever_dimensions,
+        load,
+        open_snapshot,
+        piston_forces,
+        select,
+        spring_forces,
+        tables,
+        worked_examples,
+    )
+    from braketables.repair.words import fix_text
+    from braketables.status import Status
+
+__all__ = [
+    "BrakeTablesError",
+    "Status",
+    "brake_rules",
+    "build",
+    "calc",
+    "cells",
+    "cylinder_forces",
+    "cylinders",
+    "explain",
+    "extract",
+    "fix_text",
+    "lever_dimensions",
+    "load",
+    "open_snapshot",
+    "piston_forces",
+    "select",
+    "spring_forces",
+    "tables",
+    "worked_examples",
+]
+
+# Every other name is a query.
+_HOMES = {
+    "BrakeTablesError": "errors",
+    "Status": "status",
+    "build": "building",
+    "extract": "extraction",
+    "fix_text": "repair.words",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name == "calc":
+        return import_module("braketables.calc")
+    if name == "__version__":
+        return import_module("importlib.metadata").version("braketables")
+    if name not in __all__:
+        raise AttributeError(f"module 'braketables' has no attribute {name!r}")
+    return getattr(import_module(f"braketables.{_HOMES.get(name, 'query')}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

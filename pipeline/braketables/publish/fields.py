@@ -253,6 +253,7 @@ _DATASETS = (
             *(_required(_integer(f"{status}_count", f"Cells that are {status}")) for status in Status),
             _required(_integer("manual_count", "Cells decided in corrections.toml")),
             _number("trusted_share", "Share of the cells that are trusted"),
+            _number("least_trusted_share", "The floor on that share, below which a build fails"),
             _text("lost", "What the source printed but could not be recovered"),
         ),
     ),

@@ -1,0 +1,187 @@
+"""From raw/ to rows: lays out every table, resolves them together, and lists the rows of each dataset."""
+
+import json
+import math
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+
+from braketables.calc.formulas import FORMULAS
+from braketables.kinds import headings
+from braketables.kinds.base import Draft, Record, Records
+from braketables.locations import default_raw
+from braketables.publish.fields import DATASETS
+from braketables.repair.relations.binding import check_names
+from braketables.repair.relations.constraints import Check
+from braketables.repair.relations.declarations import Relation
+from braketables.repair.resolver import Resolution, resolve
+from braketables.repair.slots import Slot
+from braketables.sources.corrections import Corrections
+from braketables.sources.expectations import Expectations
+from braketables.sources.reading import Progress, Reader
+from braketables.sources.source import Source, read_sources
+from braketables.status import TRUSTED, Status
+
+Folder = str | PathLike[str]
+
+
+@dataclass(frozen=True)
+class Curation:
+    """Everything that a build would publish, before the gate."""
+
+    raw: Path
+    sources: list[Source]
+    expectations: Expectations
+    drafts: list[Draft]
+    resolution: Resolution
+    rows: Records
+    notices: list[str]
+
+
+def resolve_drafts(drafts: Sequence[Draft], relations: Sequence[Relation]) -> Resolution:
+    return resolve(
+        [slot for draft in drafts for slot in draft.slots],
+        relations,
+        lines=[line for draft in drafts for line in draft.lines],
+        constraints=[constraint for draft in drafts for constraint in draft.constraints],
+        functions=FORMULAS,
+    )
+
+
+def audit(draft: Draft, resolution: Resolution) -> None:
+    """Let the kind look its table over, and take the trust from cells whose labels are in doubt."""
+    draft.audit(resolution)
+    for cell, doubt in draft.doubts.items():
+        verdict = resolution.verdicts[cell]
+        if verdict.status in TRUSTED and not verdict.manual:
+            reason = f"{verdict.reason} But {doubt}."
+            verdict.settle(Status.UNVERIFIED, reason, verdict.value, min(verdict.confidence or 0.0, 0.5))
+
+
+def _rounded(number: float) -> float | None:
+    """Few enough digits that the last bits of a float, which differ between machines, do not show."""
+    return round(number + 1e-10, 4) + 0.0 if math.isfinite(number) and abs(number) < 1e200 else None
+
+
+def _check_record(check: Check) -> Record:
+    numbers = {name: _rounded(getattr(check, name)) for name in ("expected", "residual", "tolerance")}
+    return {
+        "name": check.name,
+        "formula": check.formula,
+        **numbers,
+        "holds": check.holds,
+        "loose": check.loose,
+        "cells": check.cells,
+    }
+
+
+def _cell_record(draft: Draft, slot: Slot, resolution: Resolution, file: str) -> Record:
+    verdict, place = resolution.verdicts[slot.id], draft.places[slot.id]
+    passage = place.passage or draft.passage
+    cell = verdict.text.cell if verdict.text else None
+    span = cell.span if cell and cell.span else (None, None)
+    line = place.source.number if place.source and passage.grid is None else None
+    if passage.origin == "typed" and place.source:
+        line = next((each.line for each in place.source.cells.values()), None)
+    alternatives = [
+        {"value": each.value, "cost": round(each.cost + 1e-7, 2), "probability": _rounded(each.probability)}
+        for each in verdict.alternatives
+    ]
+    return {
+        "cell_id": slot.id,
+        "table_id": draft.layout.id,
+        "field": slot.field,
+        "row": place.row,
+        "column": place.column,
+        "row_label": place.row_label,
+        "column_label": place.column_label,
+        "raw_text": cell.text if cell else "",
+        "reading": verdict.reading,
+        "value": verdict.value,
+        "decimals": None if verdict.value is None else slot.format.decimals_of(verdict.value),
+        "unit": place.unit,
+        "status": str(verdict.status),
+        "confidence": verdict.confidence,
+        "reason": verdict.reason,
+        "relations": json.dumps([_check_record(check) for check in verdict.checks], ensure_ascii=False),
+        "alternatives": json.dumps(alternatives),
+        "file": file,
+        "line": line,
+        "span_start": span[0],
+        "span_end": span[1],
+        "raw_line": place.source.text if place.source else None,
+        "page": passage.page,
+        "box": json.dumps(list(cell.box)) if cell and cell.box else None,
+        "manual": verdict.manual,
+    }
+
+
+def rows_of(draft: Draft, resolution: Resolution, file: str) -> Records:
+    """A table's rows in its subject datasets and in `cells`."""
+    cells = [_cell_record(draft, slot, resolution, file) for slot in draft.slots if slot.id in draft.places]
+    return draft.records(resolution) | {"cells": cells}
+
+
+def _table_record(draft: Draft, cells: list[Record], floor: float) -> Record:
+    counts = Counter(cell["status"] for cell in cells)
+    illegible = counts[Status.ILLEGIBLE]
+    lost = f"{illegible} {'cell is' if illegible == 1 else 'cells are'} illegible." if illegible else ""
+    return {
+        "table_id": draft.layout.id,
+        "source": draft.source,
+        "kind": draft.kind,
+        "title_raw": draft.title or None,
+        "title": draft.layout.title
+        or headings.repaired(draft.title).removeprefix("[...]").strip("# ")
+        or None,
+        "cell_count": len(cells),
+        **{f"{status}_count": counts[status] for status in Status},
+        "manual_count": sum(cell["manual"] for cell in cells),
+        "trusted_share": round(sum(counts[status] for status in TRUSTED) / max(len(cells), 1), 4),
+        "least_trusted_share": floor,
+        "lost": f"{draft.layout.lost} {lost}".strip() or None,
+    }
+
+
+def curate(
+    raw: Folder | None = None, *, expectations: Folder | None = None, progress: Progress | None = None
+) -> Curation:
+    """Read, lay out and repair every source in `raw`. Writes nothing.
+
+    `expectations` defaults to the folder of that name beside `raw`, if there is one.
+    """
+    raw = default_raw() if raw is None else Path(raw)
+    beside = raw.resolve().parent / "expectations"
+    expected = Expectations(Path(expectations) if expectations else beside if beside.is_dir() else None)
+    sources, reader = read_sources(raw), Reader(progress)
+    corrections = [Corrections(source.folder) for source in sources]
+    reader.prefetch(
+        (source.file(index), layout.page)
+        for source in sources
+        for index, layout in enumerate(source.content.table)
+    )
+    by_source = [source.drafts(reader) for source in sources]
+    for decided, own in zip(corrections, by_source, strict=True):
+        decided.apply({slot.id: slot for draft in own for slot in draft.slots if slot.id in draft.places})
+    drafts = [draft for own in by_source for draft in own]
+    for declared in expected.added:
+        check_names(declared, [slot for draft in drafts for slot in draft.slots], FORMULAS)
+    resolution = resolve_drafts(drafts, expected.relations)
+    for source, decided, own in zip(sources, corrections, by_source, strict=True):
+        for index, draft in enumerate(own):
+            with source.blaming(index):
+                audit(draft, resolution)
+        decided.check(resolution.verdicts)
+
+    rows: Records = {name: [] for name in DATASETS}
+    for source, own in zip(sources, by_source, strict=True):
+        for index, draft in enumerate(own):
+            file = f"{source.name}/{Path(draft.layout.file).as_posix()}"
+            found = rows_of(draft, resolution, file)
+            origin = {"file": file, "sha256": source.checksum(index), "synthetic": source.content.synthetic}
+            found["tables"] = [_table_record(draft, found["cells"], expected.floor(draft.layout)) | origin]
+            for name, records in found.items():
+                rows[name] += records
+    return Curation(raw, sources, expected, drafts, resolution, rows, reader.notices)

@@ -28,6 +28,7 @@ def save(tmp_path, book):
         (PLAIN.replace("\n", "\r\n"), "cp1252"),
         (PLAIN.replace(";", "\t"), "utf-16"),
         (PLAIN.replace(";", " | "), "utf-8"),
+        (f"```csv\n{PLAIN}```\n", "utf-8"),
         ("sep=:\n" + PLAIN.replace(";", ":"), "utf-8"),
         (PLAIN.replace("\n", "\r\r\n"), "utf-8"),
         (";;;;\n" + "".join(f";{line};\n;;;;\n" for line in PLAIN.splitlines()), "utf-8"),

@@ -74,8 +74,10 @@ def decode(data: bytes, file: str | PathLike[str]) -> str:
         raise InputError(cause, _SAVE_AS_TEXT, file) from None
     # DOS editors end a file with Ctrl-Z.
     text = text.lstrip("\ufeff").removesuffix("\x1a")
-    if _CONTROL.search(text):
-        raise InputError("not a text file: it holds binary data", _SAVE_AS_TEXT, file)
+    if control := _CONTROL.search(text):
+        line = text.count("\n", 0, control.start()) + 1
+        cause = f"not a text file: line {line} holds the control character U+{ord(control[0]):04X}"
+        raise InputError(cause, _SAVE_AS_TEXT, file)
     return unicodedata.normalize("NFC", text.replace("\r\n", "\n").replace("\r", "\n"))
 
 

@@ -20,6 +20,7 @@ Model = TypeVar("Model", bound=BaseModel)
 
 _SYNTAX_PLACE = re.compile(r" \(at (?:line (\d+), column \d+|end of document)\)$")
 _SYNTAX_HINTS = (
+    (re.compile("\u00a0"), "The line holds a no-break space; type an ordinary one."),
     (re.compile("[“”„‘’]"), 'Use straight quotes ("), not curly ones.'),
     (re.compile(r"=\s*-?\d+,\d+\s*(#.*)?$"), "Write numbers with a decimal point: 3.1, not 3,1."),
     (re.compile(r'"[^"]*\\'), "Write paths with /, and put text that holds \\ in 'single quotes'."),

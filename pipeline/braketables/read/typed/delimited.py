@@ -13,10 +13,12 @@ from braketables.read.typed.tables import Row, check_cells, tidy
 _SEPARATORS = "\t;|,"
 _DECLARATION = re.compile(r'"?sep=(.)"?[,;\t ]*\n', re.IGNORECASE)
 _QUOTED = re.compile(r'(?<![^\t;|,\n]) *"(?![\t;|,\n])(?:[^"]|"")*"')
+_CODE_FENCE = re.compile(r"^```\w*$", re.MULTILINE)
 _SAMPLE_LINES = 200
 
 
 def delimited_rows(text: str, file: str) -> list[Row]:
+    text = _CODE_FENCE.sub("", text)
     if declared := _DECLARATION.match(text):
         separator, text = declared[1], text[declared.end() - 1 :]
     else:

@@ -7,6 +7,8 @@ Both servers are one uvicorn process on loopback. The service keeps no cache of 
 import argparse
 import asyncio
 import itertools
+import math
+import os
 import re
 import shutil
 import socket
@@ -19,6 +21,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 from pathlib import Path
+from typing import NamedTuple
 from urllib.parse import quote
 
 from braketables.locations import DESCRIPTOR, default_data
@@ -35,6 +38,18 @@ async def empty():
     return {}
 uvicorn.run(app, host="127.0.0.1", port=int(sys.argv[1]), log_level="warning", access_log=False)
 """
+
+
+class Server(NamedTuple):
+    port: int
+    pid: int
+
+    def cpu_seconds(self) -> float:
+        """CPU time used so far, which other load on the machine hardly changes. Known on Linux only."""
+        stat = Path(f"/proc/{self.pid}/stat")
+        if not stat.exists():
+            return math.nan
+        return sum(map(int, stat.read_text().rpartition(")")[2].split()[11:13])) / os.sysconf("SC_CLK_TCK")
 
 
 def scenarios(data: Path) -> dict[str, list[str]]:
@@ -63,7 +78,7 @@ def scenarios(data: Path) -> dict[str, list[str]]:
 
 
 @contextmanager
-def server(arguments: list[str]) -> Iterator[int]:
+def server(arguments: list[str]) -> Iterator[Server]:
     """Start Python with `arguments` and a free port, and wait until it listens."""
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
@@ -76,18 +91,20 @@ def server(arguments: list[str]) -> Iterator[int]:
                 if process.poll() is not None:
                     sys.exit("A server did not start.")
                 time.sleep(0.1)
-            yield port
+            yield Server(port, process.pid)
         finally:
             process.terminate()
 
 
 @contextmanager
 def replacing(source: Path, served: Path) -> Iterator[None]:
-    """Put the files in place again each half second, descriptor last, which makes the service reload."""
+    """Put the files in place again each second, descriptor last, which makes the service reload."""
     done = threading.Event()
 
     def replace() -> None:
-        while not done.wait(0.5):
+        pause = 0.1
+        while not done.wait(pause):
+            pause = 1.0
             for file in [*source.glob("*.parquet"), source / DESCRIPTOR]:
                 Path(shutil.copy(file, served / "draft")).replace(served / file.name)
 
@@ -100,14 +117,14 @@ def replacing(source: Path, served: Path) -> Iterator[None]:
         thread.join()
 
 
-async def load(port: int, paths: list[str], clients: int, seconds: float) -> tuple[float, int]:
-    """Requests a second, and errors. The client is bare, since a full one would be the bottleneck."""
+async def load(target: Server, paths: list[str], clients: int, seconds: float) -> tuple[float, float, int]:
+    """Requests a second, the server's CPU seconds for each, and errors, from a client too bare to hinder."""
     requests = itertools.cycle([f"GET {path} HTTP/1.1\r\nHost: 127.0.0.1\r\n\r\n".encode() for path in paths])
     answered = errors = 0
 
     async def client() -> None:
         nonlocal answered, errors
-        reader, writer = await asyncio.open_connection("127.0.0.1", port, limit=2**20)
+        reader, writer = await asyncio.open_connection("127.0.0.1", target.port, limit=2**20)
         try:
             while time.perf_counter() < started + seconds:
                 writer.write(next(requests))
@@ -119,9 +136,9 @@ async def load(port: int, paths: list[str], clients: int, seconds: float) -> tup
             errors += 1
         writer.close()
 
-    started = time.perf_counter()
+    started, used = time.perf_counter(), target.cpu_seconds()
     await asyncio.gather(*(client() for _ in range(clients)))
-    return answered / (time.perf_counter() - started), errors
+    return answered / (time.perf_counter() - started), (target.cpu_seconds() - used) / answered, errors
 
 
 def main() -> None:
@@ -131,23 +148,24 @@ def main() -> None:
     parser.add_argument("--rounds", type=int, default=5)
     parser.add_argument("--data", type=Path, default=default_data())
     options = parser.parse_args()
-    results: dict[str, list[tuple[float, float, int]]] = {}
+    results: dict[str, list[tuple[float, float, float, int]]] = {}
     with tempfile.TemporaryDirectory() as scratch:
         served = Path(shutil.copytree(options.data, Path(scratch) / "data"))
         serve = ["-m", "braketables", "serve", "--data", str(served), "--port"]
         with server(["-c", EMPTY_APP]) as empty, server(serve) as service:
             for _, (name, paths) in itertools.product(range(options.rounds), scenarios(served).items()):
                 # Each run is set against a baseline taken just before it, under the same other load.
-                base, failed = asyncio.run(load(empty, ["/"], options.clients, options.seconds / 2))
-                results.setdefault(BASELINE, []).append((base, 1, failed))
+                base, base_cpu, failed = asyncio.run(load(empty, ["/"], options.clients, options.seconds / 2))
+                results.setdefault(BASELINE, []).append((base, 1, 1, failed))
                 with replacing(options.data, served) if name == REBUILDING else nullcontext():
-                    rate, failed = asyncio.run(load(service, paths, options.clients, options.seconds))
-                results.setdefault(name, []).append((rate, rate / base, failed))
+                    rate, cpu, failed = asyncio.run(load(service, paths, options.clients, options.seconds))
+                results.setdefault(name, []).append((rate, rate / base, base_cpu / cpu, failed))
     print(f"{options.clients} clients, median of {options.rounds} rounds; the target is a ratio of {TARGET}.")
-    print(f"{'case':32}{'requests/s':>11}{'ratio':>7}{'errors':>8}")
+    print(f"{'case':32}{'requests/s':>11}{'ratio':>7}{'ratio by CPU':>14}{'errors':>8}")
     for name, runs in results.items():
-        rates, ratios, errors = zip(*runs, strict=True)
-        print(f"{name:32}{statistics.median(rates):11.0f}{statistics.median(ratios):7.2f}{sum(errors):8}")
+        *figures, errors = zip(*runs, strict=True)
+        rate, ratio, cpu_ratio = map(statistics.median, figures)
+        print(f"{name:32}{rate:11.0f}{ratio:7.2f}{cpu_ratio:14.2f}{sum(errors):8}")
 
 
 if __name__ == "__main__":

@@ -80,6 +80,13 @@ def to_csv(
     rows: Iterable[Row], columns: Sequence[str], *, german: bool = False, verbatim: bool = False
 ) -> str:
     """CSV with a header; `german` means semicolons and decimal commas, `verbatim` no formula guard."""
+    return "".join(csv_lines(rows, columns, german=german, verbatim=verbatim))
+
+
+def csv_lines(
+    rows: Iterable[Row], columns: Sequence[str], *, german: bool = False, verbatim: bool = False
+) -> list[str]:
+    """The header and each record of `to_csv`."""
 
     def field(value: Any) -> str:
         if isinstance(value, str):
@@ -95,7 +102,7 @@ def to_csv(
         lines.append(stream.getvalue().removesuffix("\r\n") + "\n")
         stream.seek(0)
         stream.truncate()
-    return "".join(lines)
+    return lines
 
 
 def text_width(text: str) -> int:

@@ -2,6 +2,7 @@ import pytest
 
 from braketables import calc
 from braketables.errors import UsageError
+from tests.query.made_data import made_rows, write_dataset
 
 
 @pytest.fixture
@@ -113,3 +114,11 @@ def test_arms_for_a_wanted_ratio():
     exact, rounded = (calc.lever(ratio=6, length="52cm", round_to=step) for step in (None, 5))
     assert (exact.a_mm, exact.b_mm, exact.ratio, exact.status) == (312, 208, 6, None)
     assert (rounded.a_mm, rounded.b_mm, rounded.ratio) == (310, 210, 4 * 310 / 210)
+
+
+def test_a_block_with_a_gap_at_the_weight_is_mentioned(tmp_path):
+    rows = made_rows()
+    rows["lever_dimensions"][1]["weight_from_t"] = None
+    result = calc.lever(weight=13.5, data=write_dataset(tmp_path, rows))
+    assert result.a_mm == 300
+    assert "Block 1 covers this weight too, but its class is lost." in result.notes

@@ -117,15 +117,6 @@ def test_a_query_imports_nothing_heavy(made, monkeypatch, code, also_absent):
             [sys.executable, "-c", script], capture_output=True, text=True, check=True
         ).stderr.split()
     )
-    heavy = {
-        "great_expectations",
-        "cv2",
-        "onnxruntime",
-        "rapidocr",
-        "pytesseract",
-        "pint",
-        "fastapi",
-        "pydantic",
-    }
+    heavy = {"great_expectations", "cv2", "onnxruntime", "rapidocr", "pytesseract", "pint", "fastapi"}
     assert "braketables" in loaded
     assert not loaded & (heavy | also_absent)

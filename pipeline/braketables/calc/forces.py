@@ -65,31 +65,46 @@ def _printed(sheet: Worksheet, rows: list[Row]) -> Found | None:
     return Found(sheet.step(name, chosen["force_kgf"], "", "kgf"), "printed")
 
 
-def _computed(sheet: Worksheet, forces: list[Row], pressure: float, stroke: float) -> Found | None:
-    """Area × pressure − return spring, from the tables that print this cylinder's forces."""
+def _return_springs(sheet: Worksheet, cylinder: float, short: bool) -> dict[str, list[Row]]:
+    """The cylinder's usable return springs in each table, by rising stroke."""
+
+    def collect() -> dict[str, list[Row]]:
+        springs: dict[str, list[Row]] = {}
+        rows = sheet.usable(_of_cylinder(sheet, "spring_forces", cylinder), "force_kgf", "stroke_mm")
+        for row in sorted(rows, key=lambda row: row["stroke_mm"]):
+            if row["kind"] == "return" and row["short_stroke"] == short:
+                springs.setdefault(row["table_id"], []).append(row)
+        return springs
+
+    return sheet.snapshot.remember(("return springs", cylinder, short, "untrusted" in sheet), collect)
+
+
+def _computed(
+    sheet: Worksheet, forces: list[Row], with_pressure: set[str], pressure: float, stroke: float
+) -> Found | None:
+    """Area × pressure − return spring, from the chosen tables if their spring reaches the stroke."""
     cylinder, short = forces[0]["cylinder_inch"], forces[0]["short_stroke"]
     tables = {row["table_id"] for row in forces}
-    springs = defaultdict(list)
-    for row in sheet.usable(_of_cylinder(sheet, "spring_forces", cylinder), "force_kgf", "stroke_mm"):
-        if row["kind"] == "return" and row["short_stroke"] == short and row["table_id"] in tables:
-            springs[row["table_id"]].append(row)
+    springs = _return_springs(sheet, cylinder, short)
+    candidates = [each for each in springs if each in tables] if "table" in sheet else list(springs)
     areas = sheet.usable(_of_cylinder(sheet, "cylinders", cylinder), "area_cm2")
     # A short-stroke cylinder of the same nominal size need not have the same bore.
     areas = [row for row in areas if row["table_id"] in tables] if short else areas
-    if not (springs and areas):
+    if not (candidates and areas):
         return None
 
-    def fitness(table_id: str) -> tuple[bool, bool, int]:
-        strokes = [row["stroke_mm"] for row in springs[table_id]]
-        has_pressure = any(row["table_id"] == table_id and _is_at(row, pressure) for row in forces)
-        return min(strokes) <= stroke <= max(strokes), has_pressure, len(strokes)
+    def fitness(table_id: str) -> tuple[bool, bool, bool, bool, int]:
+        rows = springs[table_id]
+        reaches = rows[0]["stroke_mm"] <= stroke <= rows[-1]["stroke_mm"]
+        # One point gives no line to extrapolate along.
+        return reaches, reaches or len(rows) > 1, table_id in tables, table_id in with_pressure, len(rows)
 
-    table_id = max(springs, key=fitness)
+    table_id = max(candidates, key=fitness)
     bore = sheet.use(strongest([row for row in areas if row["table_id"] == table_id] or areas))
     area = sheet.step(f"Piston area, {bore['table_id']}", bore["area_cm2"], "", "cm2")
     spring = _along(sheet, springs[table_id], "stroke_mm", stroke, "Return spring", "stroke")
     if any(row["basis"] == "fitted" for row in springs[table_id]):
-        sheet.note(f"The return spring is not printed; it is fitted to the forces of {table_id}.")
+        sheet.note(f"The return spring ({table_id}) is not printed, but fitted to the printed forces.")
     _note_unusual_pressure(sheet, pressure)
     force = sheet.work(
         "Piston force", formulas.piston_force, "{A} × {p} − {F}", "kgf", A=area, p=pressure, F=spring
@@ -124,7 +139,7 @@ def _of_cylinder(sheet: Worksheet, dataset: str, cylinder: float) -> list[Row]:
 def _at_pressure(sheet: Worksheet, forces: list[Row], pressure: float, stroke: float) -> Found:
     at_pressure = [row for row in forces if _is_at(row, pressure)]
     found = _printed(sheet, [row for row in at_pressure if row["stroke_mm"] == stroke])
-    if found := found or _computed(sheet, forces, pressure, stroke):
+    if found := found or _computed(sheet, forces, {row["table_id"] for row in at_pressure}, pressure, stroke):
         return found
     at_stroke = sheet.usable(
         [row for row in forces if row["stroke_mm"] == stroke], "force_kgf", "pressure_kgf_cm2"
@@ -170,14 +185,14 @@ def find_piston_force(sheet: Worksheet, cylinder: float, pressure: float | None,
     """The force of one cylinder, narrowed by the sheet's brake_type, position, table and the like."""
     choice = {"brake_type": "brake_type", "position": "position", "cylinder_count": "cylinder_count"}
     rows = sheet.rows("piston_forces", table_id="table", **choice)
-    rows = [row for row in rows if row["short_stroke"] == ("short_stroke" in sheet)]
-    forces = [row for row in rows if row["cylinder_inch"] == cylinder]
+    short = "short_stroke" in sheet
+    forces = [row for row in rows if row["cylinder_inch"] == cylinder and row["short_stroke"] == short]
     if not forces:
-        sizes = listed(row["cylinder_inch"] for row in rows if row["cylinder_inch"] is not None)
+        sizes = listed(
+            row["cylinder_inch"] for row in rows if row["cylinder_inch"] and row["short_stroke"] == short
+        )
         remedy = f"Sizes for this choice: {sizes}." if sizes else "No printed force fits this choice."
-        if "short_stroke" not in sheet and any(
-            r["short_stroke"] for r in _of_cylinder(sheet, "piston_forces", cylinder)
-        ):
+        if not short and any(r["short_stroke"] for r in _of_cylinder(sheet, "piston_forces", cylinder)):
             remedy += " This size is printed as a short-stroke cylinder: set `short_stroke`."
         raise invalid("cylinder", f'no force is printed for a {shown(cylinder)}" cylinder', remedy)
     found = (

@@ -23,7 +23,7 @@ class UsedCell:
     cell_id: str
     value: float | None
     unit: str | None
-    status: Status
+    status: str
 
 
 @dataclass(frozen=True)
@@ -69,7 +69,7 @@ class Result:
         return {
             "calculator": self.calculator,
             **self.values,
-            "status": self.status,
+            "status": self.status and str(self.status),
             "interpolated": self.interpolated,
             "extrapolated": self.extrapolated,
             "violations": [dict(vars(each)) for each in self.violations],
@@ -100,7 +100,7 @@ class Result:
         trust = "trusted" if self.status in TRUSTED else "not trusted"
         lines = [f"{self.status} ({trust}), the weakest of the data used"]
         for status in Status:
-            if ids := [cell.cell_id for cell in self.cells if cell.status is status]:
+            if ids := [cell.cell_id for cell in self.cells if cell.status == status]:
                 more = f" and {len(ids) - 4} more" if len(ids) > 4 else ""
                 lines.append(f"{status} cells: {', '.join(ids[:4])}{more}")
         return lines

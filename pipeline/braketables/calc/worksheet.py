@@ -18,6 +18,7 @@ Row = dict[str, Any]
 
 # A value that sits on its limit must not break it through the last bit of a division.
 _SLACK = 1e-9
+_RANKS = {str(status): rank for rank, status in enumerate(Status)}
 
 
 class Worksheet:
@@ -73,7 +74,7 @@ class Worksheet:
 
     def step(self, name: str, value: float, template: str, unit: str, /, **operands: float) -> float:
         """Record a step. `template` holds each operand's symbol in braces."""
-        formula = template.format(**{symbol: symbol for symbol in operands})
+        formula = template.replace("{", "").replace("}", "")
         numbers = {key: f"({shown(each)})" if each < 0 else shown(each) for key, each in operands.items()}
         self._steps.append(Step(name, formula, template.format(**numbers), value, unit))
         return value
@@ -103,25 +104,16 @@ class Worksheet:
 
     def usable(self, rows: Iterable[Row], *columns: str) -> list[Row]:
         """The rows that have values in `columns` and are trusted, unless others are allowed too."""
-        return [
-            row
-            for row in rows
-            if all(row[column] is not None for column in columns)
-            and (row["status"] in TRUSTED or "untrusted" in self)
-        ]
+        kept = list(rows) if "untrusted" in self else [row for row in rows if row["status"] in TRUSTED]
+        for column in columns:
+            kept = [row for row in kept if row[column] is not None]
+        return kept
 
     def use(self, row: Row) -> Row:
         """Record that the result rests on `row` and its cells."""
         self._statuses.add(row["status"])
-        cells = index_of(self.snapshot, "cells")
-        for cell_id in (row.get("cell_ids") or row.get("cell_id") or "").split():
-            for cell in () if cell_id in self._cells else cells.having("cell_id", cell_id):
-                # A cell without a value gave nothing to the row that lists it.
-                if cell["value"] is not None:
-                    self._cells[cell_id] = UsedCell(
-                        cell_id, cell["value"], cell["unit"], Status(cell["status"])
-                    )
-                    self._statuses.add(cell["status"])
+        ids = row.get("cell_ids") or row.get("cell_id") or ""
+        self._cells |= self.snapshot.remember(("used cells", ids), lambda: _cells_of(self.snapshot, ids))
         return row
 
     def rule(self, rule_id: str) -> Row | None:
@@ -131,7 +123,7 @@ class Worksheet:
             self.note(f"Not applied: the dataset has no value for the rule {rule_id}.")
             return None
         if rows[0]["status"] not in TRUSTED:
-            self.note("Limits and constants that nothing in the sources confirms were applied as read.")
+            self.note("Limits and constants that nothing in the sources confirms were applied all the same.")
         return self.use(rows[0])
 
     def constant(self, rule_id: str) -> tuple[float, float]:
@@ -168,10 +160,11 @@ class Worksheet:
             with_si[key] = value
             if key.endswith("_kgf"):
                 with_si[f"{key[:-4]}_n"] = None if value is None else value * NEWTONS_PER_KGF
+        statuses = self._statuses | {cell.status for cell in self._cells.values()}
         return Result(
             self.name,
             with_si,
-            weakest(self._statuses) if self._statuses else None,
+            weakest(statuses) if statuses else None,
             self.interpolated,
             self.extrapolated,
             self._violations,
@@ -182,9 +175,20 @@ class Worksheet:
         )
 
 
+def _cells_of(snapshot: Snapshot, ids: str) -> dict[str, UsedCell]:
+    index = index_of(snapshot, "cells")
+    return {
+        cell_id: UsedCell(cell_id, cell["value"], cell["unit"], cell["status"])
+        for cell_id in ids.split()
+        for cell in index.having("cell_id", cell_id)
+        # A cell without a value gave nothing to the row that lists it.
+        if cell["value"] is not None
+    }
+
+
 def strongest(rows: Iterable[Row]) -> Row:
     """The first of the rows with the best status."""
-    return min(rows, key=lambda row: list(Status).index(row["status"]))
+    return min(rows, key=lambda row: _RANKS[row["status"]])
 
 
 def listed(numbers: Iterable[float]) -> str:

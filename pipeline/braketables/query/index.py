@@ -10,7 +10,7 @@ import pyarrow as pa
 from braketables.publish.fields import DATASETS, Field, FieldType
 from braketables.query.names import pick
 from braketables.query.store import Snapshot
-from braketables.rows import plain
+from braketables.rows import csv_lines, plain
 
 
 def _type_of(arrow_type: pa.DataType) -> FieldType:
@@ -60,6 +60,11 @@ class Index:
     def json_rows(self) -> list[bytes]:
         """Every row as a JSON object, which spares the service from encoding it for each request."""
         return [json.dumps(plain(row), ensure_ascii=False).encode() for row in self.rows]
+
+    @cached_property
+    def csv_rows(self) -> list[bytes]:
+        """The header, then every row."""
+        return [line.encode() for line in csv_lines(self.rows, list(self.fields))]
 
     def having(self, column: str, value: Any) -> list[dict[str, Any]]:
         """The shared rows whose `column` is exactly `value`."""

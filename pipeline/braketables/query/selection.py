@@ -11,7 +11,7 @@ from braketables.query.filters import Where, conditions, matching
 from braketables.query.index import Index, index_of
 from braketables.query.names import invalid, pick, quoted
 from braketables.query.store import Data, open_snapshot
-from braketables.rows import to_json
+from braketables.rows import to_csv, to_json
 from braketables.status import TRUSTED
 
 if TYPE_CHECKING:
@@ -48,6 +48,13 @@ class Selection:
         return (
             b"[\n%b\n]\n" % b",\n".join([rows[position] for position in self._positions]) if self else b"[]\n"
         )
+
+    def csv(self) -> bytes:
+        """CSV in UTF-8, with an apostrophe before text that a spreadsheet would run as a formula."""
+        if self.columns != tuple(self._index.fields):
+            return to_csv(self.rows(), self.columns).encode()
+        lines = self._index.csv_rows
+        return b"".join([lines[0], *(lines[position + 1] for position in self._positions)])
 
     def arrow(self) -> pa.Table:
         """An Arrow table, with the units in its field metadata."""

@@ -57,6 +57,7 @@ def _registry() -> Any:
     return pint.UnitRegistry()
 
 
+@lru_cache(maxsize=128)
 def _pint_name(unit: str) -> str | None:
     spelling = re.sub(r"\s|\^|\*\*", "", unit)
     if spelling.casefold() in _PINT_NAMES:

@@ -23,7 +23,8 @@ CALCULATORS: dict[str, Callable[..., calc.Result]] = {
 def _arguments(request: Request, calculator: Callable[..., calc.Result]) -> dict[str, Any]:
     """Only described parameters get through, so a request can never name a file or a folder."""
     described = parameters_of(calculator)
-    return dict.fromkeys(described) | single_values(request.query_params.multi_items(), described)
+    required = {name: None for name, each in described.items() if each.required}
+    return required | single_values(request.query_params.multi_items(), described)
 
 
 async def _get(request: Request, name: str) -> Response:

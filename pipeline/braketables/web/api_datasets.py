@@ -15,7 +15,6 @@ from braketables.query.filters import to_flag
 from braketables.query.names import ParameterError, invalid, pick
 from braketables.query.selection import Selection, select
 from braketables.query.store import Snapshot
-from braketables.rows import to_csv
 from braketables.web.api_replies import JSON, MEDIA_TYPES, encode, not_found, reply, single_values
 
 _SINGLE = ("format", "trusted", "limit", "offset")
@@ -74,7 +73,7 @@ def _render(selection: Selection, format: str) -> bytes:
     if format == "json":
         return selection.json()
     if format == "csv":
-        return to_csv(selection.rows(), selection.columns).encode()
+        return selection.csv()
     stream = io.BytesIO()
     pq.write_table(selection.arrow(), stream)
     return stream.getvalue()
@@ -113,7 +112,7 @@ async def dataset(request: Request) -> Response:
         selection = _select(snapshot, name, pairs, options)
     if format == "parquet" and all(key == "format" for key, _ in pairs):
         content = snapshot.content(name)
-    elif (format == "json" and "columns" not in request.query_params) or (
+    elif (format != "parquet" and "columns" not in request.query_params) or (
         len(selection) * len(selection.columns) <= _QUICK_VALUES
     ):
         content = _render(selection, format)

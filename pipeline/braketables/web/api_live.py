@@ -37,9 +37,10 @@ class LiveData:
 
     def _load(self) -> Snapshot:
         snapshot = open_snapshot(self._folder)
-        # Reading every file now finds a bad one before it can fail a request.
+        # Encoding every row now finds a bad file before it can fail a request, and keeps requests quick.
         for name in snapshot.names:
-            _ = index_of(snapshot, name).json_rows
+            index = index_of(snapshot, name)
+            _ = index.json_rows, index.csv_rows
         return snapshot
 
     async def current(self) -> Snapshot:

@@ -1,12 +1,12 @@
 """What all routes share: reading parameters, ETags, and the one error form."""
 
 import hashlib
-import json
 from collections.abc import Collection, Mapping
 from http import HTTPStatus
 from importlib.metadata import version
 from typing import Any
 
+from pydantic_core import to_json
 from starlette.exceptions import HTTPException
 from starlette.requests import Request
 from starlette.responses import Response
@@ -29,7 +29,7 @@ _REMEDIES = {
 
 
 def encode(document: Any) -> bytes:
-    return json.dumps(document, ensure_ascii=False, allow_nan=False).encode(errors="replace")
+    return to_json(document, inf_nan_mode="null")
 
 
 def reply(

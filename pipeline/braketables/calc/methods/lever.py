@@ -1,5 +1,6 @@
 """The arms of a coach's cylinder lever."""
 
+from collections import defaultdict
 from typing import Annotated
 
 from braketables.calc import formulas, parameters
@@ -78,22 +79,43 @@ def _coverage(rows: list[Row]) -> str:
     )
 
 
+def _note_other_blocks(sheet: Worksheet, classes: list[Row], used: list[Row]) -> None:
+    """A single answer must not hide that other blocks reach this weight too."""
+    weight, blocks = sheet["weight"], defaultdict(list)
+    for row in classes:
+        blocks[row["table_id"], row["block"]].append(row)
+    for (_, block), rows in blocks.items():
+        spanned = (
+            min(row["weight_from_t"] for row in rows) <= weight < max(row["weight_to_t"] for row in rows)
+        )
+        if spanned and not any(row in used for row in rows):
+            legible = any(_covers(row, weight) and _has_arms(row) for row in rows)
+            fault = "not trusted" if legible else "lost"
+            sheet.note(f"Block {block} covers this weight too, but its class is {fault}.")
+
+
+def _covers(row: Row, weight: float) -> bool:
+    return row["weight_from_t"] <= weight < row["weight_to_t"]
+
+
+def _has_arms(row: Row) -> bool:
+    return row["a_mm"] is not None and row["b_mm"] is not None
+
+
 def _for_weight(sheet: Worksheet) -> Result:
     weight, classes = sheet["weight"], _classes(sheet)
-    covering = [row for row in classes if row["weight_from_t"] <= weight < row["weight_to_t"]]
+    covering = [row for row in classes if _covers(row, weight)]
     usable = sheet.usable(covering, "a_mm", "b_mm")
-    if not usable and any(None not in (row["a_mm"], row["b_mm"]) for row in covering):
+    if not usable and any(map(_has_arms, covering)):
         raise invalid(
             "untrusted", f"the class for {shown(weight)} t is not trusted", "Set `untrusted` to use it."
         )
     if not usable:
-        legible = _coverage([row for row in classes if None not in (row["a_mm"], row["b_mm"])])
+        legible = _coverage([row for row in classes if _has_arms(row)])
         blocks = _coverage(sheet.usable(sheet.rows("lever_dimensions"), *_DIMENSIONS))
         remedy = f"The table has {legible or blocks or 'no rows'}. Beyond that, give `ratio` and `length`."
         raise invalid("weight", f"no legible class covers {shown(weight)} t for this choice", remedy)
-    for row in covering:
-        if row not in usable:
-            sheet.note(f"Block {row['block']} has a class for this weight too, which is {row['status']}.")
+    _note_other_blocks(sheet, classes, usable)
     matches = []
     for row in map(sheet.use, usable):
         name = f"Ratio, block {row['block']}"

@@ -6,7 +6,7 @@ from braketables.read.grid import Box
 from braketables.read.scan import boxes as bx
 from braketables.read.scan.boxes import Array
 from braketables.read.scan.phrases import Phrases, lines_in
-from braketables.read.scan.recognise import Readers
+from braketables.read.scan.readers import Readers
 from braketables.read.scan.sheet import Sheet
 from braketables.read.scan.strips import View, crop_box
 

@@ -90,7 +90,7 @@ class Habits:
         """Whether the piece is as wide as the table's uniform numbers, and stands among them."""
         if not self.uniform_shape or piece.heading or not piece.first or piece.first != piece.last:
             return False
-        return 0.78 < (piece.box[2] - piece.box[0]) / self._uniform_width < 1.25
+        return 0.72 < (piece.box[2] - piece.box[0]) / self._uniform_width < 1.25
 
     def is_usual(self, piece: Piece, key: str) -> bool:
         """Whether several cells of the column, or many of the table, have the key's shape."""

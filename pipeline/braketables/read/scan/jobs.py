@@ -48,7 +48,7 @@ class PageJob:
 
         from braketables.read.scan.page import read_page
         from braketables.read.scan.pages import open_page
-        from braketables.read.scan.recognise import Readers
+        from braketables.read.scan.readers import Readers
 
         readers = Readers(self.tesseract, self.threads)
         try:

@@ -7,7 +7,7 @@ import numpy as np
 from braketables.read.scan import boxes as bx
 from braketables.read.scan.boxes import Array
 from braketables.read.scan.paper import type_size
-from braketables.read.scan.recognise import Readers
+from braketables.read.scan.readers import Readers
 from braketables.read.scan.strips import crop_box
 
 _SAMPLE = 8

@@ -14,7 +14,8 @@ from braketables.read.scan.habits import is_figure, is_word
 from braketables.read.scan.layout import lay_out
 from braketables.read.scan.orientation import Direction, directions, quarter_turns
 from braketables.read.scan.phrases import find_phrases
-from braketables.read.scan.recognise import Readers, read_pieces
+from braketables.read.scan.readers import Readers
+from braketables.read.scan.recognise import read_pieces
 from braketables.read.scan.regions import find_tables
 from braketables.read.scan.sheet import Sheet, take_apart
 from braketables.read.scan.straighten import Frame, straighten

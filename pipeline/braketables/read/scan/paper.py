@@ -69,5 +69,5 @@ def without_folds(dark: Array, size: float) -> Array:
         start, end = max(start - 4, 0), end + 4
         band = dark[:, 2 * start : 2 * end]
         own = cv2.resize(shade[:, start:end], band.shape[::-1])
-        band[:] = cv2.divide(cv2.subtract(band, own), ~own, scale=255)
+        band[:] = cv2.divide(cv2.subtract(band, own), cv2.bitwise_not(own), scale=255)
     return dark

@@ -56,9 +56,9 @@ def _gutters(glyphs: Array, size: float) -> Array:
     step = size / 10
     text = (bx.paint(glyphs - np.array([0, 0, 1, 1]), step) >= 0).astype(np.uint8)
     channel = cv2.morphologyEx(1 - text, cv2.MORPH_OPEN, np.ones((55, 3), np.uint8))
-    between = channel & cv2.morphologyEx(text, cv2.MORPH_CLOSE, np.ones((1, 15), np.uint8))
+    between = cv2.bitwise_and(channel, cv2.morphologyEx(text, cv2.MORPH_CLOSE, np.ones((1, 15), np.uint8)))
     crowded = ink_mask(cv2.blur(between * np.uint8(255), (1, 81)), 105)
-    found = bx.components(cv2.dilate(crowded, np.ones((41, 1), np.uint8)) & channel)[1]
+    found = bx.components(cv2.bitwise_and(cv2.dilate(crowded, np.ones((41, 1), np.uint8)), channel))[1]
     found = found[bx.heights(found) > 40]
     middle = bx.x_centres(found)
     return (np.column_stack([middle, found[:, 1], middle, found[:, 3]]) * step).astype(np.int64)

@@ -68,7 +68,8 @@ class Speller:
                 own if mixed or (not usual and len(own) >= len(parts) - 1) else [usual or ","] * len(parts)
             )
             text = parts[0] + "".join(mark + part for mark, part in zip(marks, parts[1:], strict=False))
-            text += "." * key.endswith(".")
+            # In a column of plain numbers a point at the end is a speck or the first of some leaders.
+            text += "." * (key.endswith(".") and not self.habits.is_odd(piece, key))
         for following, full in gaps:
             places = [index for index, character in enumerate(text) if character.isdigit()]
             if following < len(places) and text[places[-following] - 1].isdigit():

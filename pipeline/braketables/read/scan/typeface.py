@@ -7,6 +7,7 @@ known ones, and far from every other character, needs no further pass through th
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import cv2
 import numpy as np
@@ -20,8 +21,8 @@ _ROWS, _COLUMNS = 16, 14
 _MOST_EXAMPLES = 60
 _FEWEST_EXAMPLES = 3
 # Distances are 1 - cosine between patches.
-_NEAR = 0.035
-_MARK_NEAR = 0.15
+_NEAR = 0.05
+_MARK_NEAR = 0.2
 _LEAD = 2.6
 
 
@@ -35,11 +36,12 @@ class Match:
 
 
 class Typeface:
-    def __init__(self, sheet: Sheet, pieces: Sequence[Piece], size: float) -> None:
+    def __init__(self, sheet: Sheet, pieces: Sequence[Piece], size: float, pitch: float) -> None:
         self._sheet, self._size = sheet, size
-        starts = np.cumsum([0, *(len(piece.glyphs) for piece in pieces)]).tolist()
+        characters = [_characters(sheet.glyphs[piece.glyphs].tolist(), size, pitch) for piece in pieces]
+        starts = np.cumsum([0, *map(len, characters)]).tolist()
         self._rows = {piece: range(starts[i], starts[i + 1]) for i, piece in enumerate(pieces)}
-        self._boxes = sheet.glyphs[np.concatenate([piece.glyphs for piece in pieces])]
+        self._boxes = np.array([box for own in characters for box in own])
         self._tall = bx.heights(self._boxes) > 0.7 * size
         self._levels = np.repeat([piece.y for piece in pieces], np.diff(starts))
         self._patches = self._cut_patches()
@@ -105,13 +107,17 @@ class Typeface:
         first, second = np.argsort(distance, axis=1, kind="stable")[:, :2].T
         nearest, runner_up = distance[np.arange(len(rows)), first], distance[np.arange(len(rows)), second]
         lead = np.where(tall, runner_up / np.maximum(nearest, 0.008), np.inf)
-        fits = bx.widths(self._boxes[rows]) < 1.2 * self._size
+        height = bx.heights(self._boxes)
+        usual = np.array([np.median(height[examples]) for examples in known.values()])[first]
+        fits = (bx.widths(self._boxes[rows]) < 1.3 * self._size) & (
+            ~tall | (abs(height[rows] - usual) < 0.13 * usual)
+        )
         clear = fits & (nearest < np.where(tall, _NEAR, _MARK_NEAR)) & (lead > _LEAD)
 
         found: list[Match | None] = []
         end = 0
         for piece in pieces:
-            start, end = end, end + len(piece.glyphs)
+            start, end = end, end + len(self._rows[piece])
             if not clear[start:end].all():
                 found.append(None)
                 continue
@@ -120,3 +126,27 @@ class Typeface:
             rival = text[:weakest] + characters[second[start + weakest]] + text[weakest + 1 :]
             found.append(Match(text, rival, float(lead[start + weakest])))
         return found
+
+
+def _characters(glyphs: list[list[int]], size: float, pitch: float) -> list[list[int]]:
+    """The boxes of a piece's characters: the parts of a broken digit as one, touching digits apart."""
+    whole: list[list[int]] = []
+    for left, top, right, bottom in sorted(glyphs):
+        if whole:
+            last = whole[-1]
+            shared = min(last[2], right) - left
+            halves = min(last[3] - last[1], bottom - top) > 0.4 * size and right - last[0] < 0.97 * pitch
+            if shared > 0.45 * min(last[2] - last[0], right - left) or (halves and shared > -0.15 * size):
+                last[1:] = min(last[1], top), max(last[2], right), max(last[3], bottom)
+                continue
+        whole.append([left, top, right, bottom])
+    found = []
+    for left, top, right, bottom in whole:
+        count = (
+            round((right - left) / pitch + 0.1)
+            if right - left > 1.6 * pitch and bottom - top > 0.7 * size
+            else 1
+        )
+        cuts = [left + round((right - left) * index / count) for index in range(count + 1)]
+        found += [[start, top, end, bottom] for start, end in pairwise(cuts)]
+    return found

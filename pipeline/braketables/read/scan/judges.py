@@ -1,0 +1,113 @@
+"""Further opinions on doubtful cells. Each adds support to some keys; none decides alone."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from braketables.read.grid import Reading
+from braketables.read.scan import boxes as bx
+from braketables.read.scan.ctc import Decoder
+from braketables.read.scan.evidence import Case
+from braketables.read.scan.habits import Habits, is_figure, is_plain_number, is_word, shape_of
+from braketables.read.scan.readers import Readers
+from braketables.read.scan.sheet import Sheet
+from braketables.read.scan.stencils import Stencils
+from braketables.read.scan.strips import FOR_TESSERACT
+
+# Support for accounting for one more whole digit's ink, and the most that the stencils may give.
+_STENCIL_WEIGHT, _STENCIL_MOST = 30.0, 7.0
+_NEIGHBOUR_WEIGHT = 4.0
+_ASK_TESSERACT_BELOW = 0.8
+_MOST_FOR_TESSERACT = 40
+_TESSERACT_WEIGHT = 1.0
+
+
+def ask_stencils(cases: list[Case], stencils: Stencils, habits: Habits) -> None:
+    for case in cases if stencils.complete else []:
+        piece, best = case.piece, case.keys[0]
+        uniform = habits.uniform_shape if habits.should_be_uniform(piece) else None
+        if piece.heading or not (uniform or is_plain_number(best)):
+            continue
+        fit = stencils.over(piece)
+        shape = uniform or shape_of(best)
+        digits = iter(fit.best_digits(shape.count("9")))
+        keys = [*case.keys, "".join(next(digits) if character == "9" else character for character in shape)]
+        if shape != shape_of(best):
+            # Where a digit is cut off the network sees a bracket or nothing, and offers no digit for it.
+            keys += [other for key in case.keys[:3] for other in _with_any_digit(key)]
+            keys = case.keys = [key for key in dict.fromkeys(keys) if shape_of(key) == shape]
+            case.forced = True
+        scores = {key: fit.score(key) for key in keys}
+        highest = max(scores.values())
+        for key, score in scores.items():
+            support = max(_STENCIL_MOST + _STENCIL_WEIGHT * (score - highest), 0)
+            case.support[key] += support * (0.3 if case.forced else 1)
+
+
+def _with_any_digit(key: str) -> list[str]:
+    """The key with one more digit, put in or in place of a character that is none."""
+    return [
+        key[:at] + digit + key[at + skip :]
+        for at in range(len(key) + 1)
+        for skip in (0, 1)
+        if not (skip and key[at : at + 1].isdigit())
+        for digit in "0123456789"
+    ]
+
+
+def ask_neighbours(doubtful: list[Case], cases: list[Case], habits: Habits) -> None:
+    """Where neighbours in a row nearly always begin alike, as in a series of readings, that is evidence."""
+    uniform = [
+        case for case in cases if shape_of(case.keys[0]) == habits.uniform_shape and case.confidence > 0.98
+    ]
+    first = {(case.piece.y, case.piece.first): case.keys[0][0] for case in uniform}
+    alike = [first[a] == first[b] for a, b in pairwise(sorted(first)) if b == (a[0], a[1] + 1)]
+    if len(alike) < 50 or np.mean(alike) < 0.9:
+        return
+    for case in doubtful:
+        beside = {first.get((case.piece.y, case.piece.first + step)) for step in (-1, 1)} - {None}
+        for key in dict.fromkeys([*case.keys, *case.support]):
+            if key[:1] in beside and habits.should_be_uniform(case.piece):
+                case.support[key] += _NEIGHBOUR_WEIGHT
+
+
+def ask_tesseract(cases: list[Case], reader: Decoder, readers: Readers) -> list[Case]:
+    """Returns the cases on which it was asked."""
+    cases = [case for case in cases if case.confidence < _ASK_TESSERACT_BELOW and not case.piece.heading]
+    cases = sorted(cases, key=lambda case: case.confidence)[:_MOST_FOR_TESSERACT]
+    if not cases or not readers.tesseract.roman:
+        return []
+    strips = [case.crop.strip(FOR_TESSERACT) for case in cases]
+    for case, (text, sure) in zip(cases, readers.tesseract.read(strips, readers.notices), strict=False):
+        key = reader.key(text)
+        if is_figure(key) and reader.knows(key):
+            case.support[key] += _TESSERACT_WEIGHT * sure
+    return cases
+
+
+def reread_fraktur(cases: list[Case], sheet: Sheet, size: float, readers: Readers) -> None:
+    """Has Tesseract read the words of a table in Fraktur, on which the network stumbles."""
+    words = [case for case in cases if is_word(case.piece.text or "") and not case.piece.vertical]
+    if not _is_fraktur(words, sheet, size):
+        return
+    found = readers.tesseract.read(
+        [case.crop.strip(FOR_TESSERACT) for case in words], readers.notices, fraktur=True
+    )
+    for case, (text, sure) in zip(words, found, strict=False):
+        piece = case.piece
+        if is_word(text) and sure > 0.5 * piece.confidence and text != piece.text:
+            piece.alternatives = (Reading(piece.text or "", 1.0),)
+            piece.text, piece.confidence = text, min(sure, 0.9)
+
+
+def _is_fraktur(words: list[Case], sheet: Sheet, size: float) -> bool:
+    """Its long s, f and h reach both above and below the small letters, which hardly a roman letter does."""
+    long = [case for case in words if len(case.keys[0]) >= 5 and "(" not in case.keys[0]]
+    if len(long) < 4:
+        return False
+    reaching = []
+    for case in long:
+        glyphs = sheet.glyphs[case.piece.glyphs]
+        both = (glyphs[:, 1] < case.piece.y - 0.35 * size) & (glyphs[:, 3] > case.piece.y + 0.6 * size)
+        reaching.append((both & (bx.widths(glyphs) < 1.1 * size)).any())
+    return bool(np.mean(reaching) > 0.5 and np.median([case.confidence for case in long]) < 0.88)

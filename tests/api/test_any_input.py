@@ -1,5 +1,8 @@
 """No request gives a 500, and every answer is as the OpenAPI document says."""
 
+import json
+import re
+
 import pytest
 import schemathesis
 from fastapi.testclient import TestClient
@@ -15,6 +18,7 @@ from schemathesis.specs.openapi.checks import (
 
 from braketables import calc
 from braketables.calc.examples import EXAMPLES
+from braketables.calc.methods.rigging import example_text
 from braketables.calc.parameters import parameters_of
 from braketables.publish.fields import DATASETS
 from braketables.query.filters import OPERATORS
@@ -120,3 +124,12 @@ def test_any_operator_on_any_column(client, data):
     dataset = data.draw(st.sampled_from(list(DATASETS.values())))
     key = f"{data.draw(st.sampled_from(dataset.columns))}__{data.draw(st.sampled_from(list(OPERATORS)))}"
     assert_answered(client.get(f"/datasets/{dataset.name}", params={key: data.draw(VALUES), "limit": 1}))
+
+
+@settings(SEEDED, max_examples=100)
+@given(data=st.data())
+def test_the_railcar_with_an_odd_value(client, data):
+    text = example_text()
+    old = data.draw(st.sampled_from(list(re.finditer(r'"[^"\n]*"|\b\d[\d.]*', text))))
+    new = data.draw(VALUES.map(json.dumps) | st.sampled_from([*EDGES, "[]", "{}", "inf", "1951-03-02"]))
+    assert_answered(client.post("/calc/rigging", content=text[: old.start()] + new + text[old.end() :]))

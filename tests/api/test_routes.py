@@ -81,6 +81,7 @@ def test_explanations_and_calculators_are_those_of_python(client, made):
         ("/datasets/piston_forces?stroke_mm__gte=x", 400, "stroke_mm__gte"),
         ("/datasets/piston_forces?colour=red", 400, "colour"),
         ("/datasets/piston_forces?brake_type=Ksbr", 400, "brake_type"),
+        ("/datasets/piston_forces?mode=direct&mode=automatic", 400, "mode"),
         ("/datasets/piston_forces?limit=-1", 400, "limit"),
         ("/datasets/piston_forces?limit=1&limit=2", 400, "limit"),
         ("/datasets/piston_forces?data=elsewhere", 400, "data"),

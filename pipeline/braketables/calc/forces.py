@@ -200,6 +200,8 @@ def find_piston_force(sheet: Worksheet, cylinder: float, pressure: float | None,
         if pressure is None
         else _at_pressure(sheet, forces, pressure, stroke)
     )
+    if sheet.given.get("cylinder_count", 1) > 1:
+        sheet.note("The force is that of one cylinder.")
     if found.force_kgf <= 0:
         raise invalid(
             "pressure", "it does not overcome the return spring", "Raise it, or shorten the stroke."

@@ -27,7 +27,7 @@ _CUT = " [cut to fit the cell]"
 _WIDEST = 60
 # XML has no place for control characters. Excel reads _xHHHH_ as one, so that form is escaped as well.
 _NEEDS_ESCAPE = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
-_BOLD = Font(bold=True)
+_BOLD = Font(name="Calibri", size=11, bold=True)
 _FILLS = {
     str(status): PatternFill(
         "solid", fgColor="C6EFCE" if status in TRUSTED else "FFC7CE" if status in WITHOUT_VALUE else "FFEB9C"

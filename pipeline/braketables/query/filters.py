@@ -115,7 +115,8 @@ def _equal_texts(index: Index, field: Field, value: str, key: str) -> set[str]:
 
 def _equal(index: Index, field: Field, value: Any, key: str) -> Collection[Any]:
     """The values of the column that `value` stands for."""
-    if value is None or (isinstance(value, str) and value.strip().casefold() in ("", "null")):
+    always_there = field.required and (field.choices or field.type != "string")
+    if not always_there and (value is None or str(value).strip().casefold() in ("", "null")):
         return None, ""
     if field.type == "string":
         return _equal_texts(index, field, str(value), key)

@@ -88,7 +88,7 @@ def _sorted(index: Index, positions: Sequence[int], keys: list[str]) -> Sequence
 
 def _count(value: object, parameter: str) -> int:
     text = str(value).strip()
-    if not (isinstance(value, Integral | str) and text.isascii() and text.isdigit() and len(text) < 19):
+    if not (isinstance(value, Integral | str) and text.isascii() and text.isdigit() and len(text) <= 15):
         raise invalid(parameter, f"{quoted(value)} is not a number of rows", "Give a whole number from 0.")
     return int(text)
 

@@ -1,6 +1,7 @@
 """Routes for the datasets and for a cell's explanation."""
 
 import io
+from collections import Counter
 from urllib.parse import urlencode
 
 import pyarrow.parquet as pq
@@ -57,6 +58,12 @@ def _select(
 ) -> Selection:
     lists = {key: [value for each, value in pairs if each == key] for key in _LISTS}
     filters = [pair for pair in pairs if pair[0] not in _SINGLE and pair[0] not in _LISTS]
+    for key, count in Counter(key for key, _ in filters if "__" not in key).most_common(1):
+        # Many clients write a list this way, and would get no rows in silence.
+        if count > 1:
+            raise invalid(
+                key, "it is given more than once", f"For any of several values write {key}__in=a,b."
+            )
     return select(
         name,
         where=[*filters, *lists["where"]],

@@ -16,7 +16,7 @@ Schema = dict[str, Any]
 _TEXT: Schema = {"type": "string"}
 _NUMBER: Schema = {"type": "number"}
 _FLAG: Schema = {"type": "boolean"}
-_COUNT: Schema = {"type": "integer", "minimum": 0, "maximum": 10**15}
+_COUNT: Schema = {"type": "integer", "minimum": 0, "maximum": 10**15 - 1}
 _STATUSES = [str(status) for status in Status]
 _DESCRIPTION = (
     "Historic railway brake tables, checked against their own arithmetic. No basis for approving a vehicle. "
@@ -125,17 +125,15 @@ def _operation(
     }
 
 
+def _filter(field: Field) -> Schema:
+    """Numbers are texts here, since they may have a unit."""
+    if field.choices:
+        return {**_TEXT, "enum": [*field.choices, *(() if field.required else ("null", ""))]}
+    return _FLAG if field.type == "boolean" else _TEXT
+
+
 def _dataset_operation(dataset: Dataset) -> Schema:
-    parameters = []
-    for field in dataset.fields:
-        schema = (
-            {**_TEXT, "enum": list(field.choices)}
-            if field.choices
-            else _FLAG
-            if field.type == "boolean"
-            else _TEXT
-        )
-        parameters.append(_parameter(field.name, _described(field), schema))
+    parameters = [_parameter(field.name, _described(field), _filter(field)) for field in dataset.fields]
     columns = dataset.columns
     parameters += [
         _parameter("where", "Filters with operators, such as confidence__gte=0.99.", _list(_TEXT)),

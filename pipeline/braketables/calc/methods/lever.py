@@ -6,7 +6,7 @@ from typing import Annotated
 from braketables.calc import formulas, parameters
 from braketables.calc.parameters import About, Amount, Measure, Untrusted
 from braketables.calc.result import Result, shown
-from braketables.calc.worksheet import Row, Worksheet
+from braketables.calc.worksheet import Row, Worksheet, listed
 from braketables.query.names import invalid
 from braketables.query.store import Data
 
@@ -58,6 +58,11 @@ def _for_ratio(sheet: Worksheet) -> Result:
 def _classes(sheet: Worksheet) -> list[Row]:
     """The rows that the user's choice leaves. A lost heading may be any, so its rows stay."""
     rows = sheet.rows("lever_dimensions", table_id="table", block="block")
+    if not rows and "block" in sheet:
+        blocks = listed(
+            row["block"] for row in sheet.rows("lever_dimensions", table_id="table") if row["block"]
+        )
+        raise invalid("block", f"there is no block {shown(sheet['block'])}", f"Blocks: {blocks or 'none'}.")
     for column, name in _HEADINGS.items():
         if name in sheet:
             fitting = {row["row_id"] for row in sheet.rows("lever_dimensions", **{column: name})}
@@ -111,9 +116,8 @@ def _for_weight(sheet: Worksheet) -> Result:
             "untrusted", f"the class for {shown(weight)} t is not trusted", "Set `untrusted` to use it."
         )
     if not usable:
-        legible = _coverage([row for row in classes if _has_arms(row)])
-        blocks = _coverage(sheet.usable(sheet.rows("lever_dimensions"), *_DIMENSIONS))
-        remedy = f"The table has {legible or blocks or 'no rows'}. Beyond that, give `ratio` and `length`."
+        legible = _coverage([row for row in classes if _has_arms(row)]) or "no legible class"
+        remedy = f"The table has {legible}. Beyond that, give `ratio` and `length`."
         raise invalid("weight", f"no legible class covers {shown(weight)} t for this choice", remedy)
     _note_other_blocks(sheet, classes, usable)
     matches = []

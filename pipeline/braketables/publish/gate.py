@@ -63,8 +63,10 @@ def _read_suite(path: Path, frames: Mapping[str, pd.DataFrame]) -> tuple[str, "E
     return dataset, suite
 
 
-def run_suites(frames: Mapping[str, pd.DataFrame], suites: Sequence[Path]) -> list[SuiteRun]:
-    """Validate each frame that has rows against its suites."""
+def run_suites(
+    frames: Mapping[str, pd.DataFrame], suites: Sequence[Path], *, result_format: str = "BOOLEAN_ONLY"
+) -> list[SuiteRun]:
+    """Validate each frame that has rows against its suites. `result_format` is that of a success."""
     gx = _great_expectations()
     from great_expectations.data_context.types.base import ProgressBarsConfig
 
@@ -84,9 +86,7 @@ def run_suites(frames: Mapping[str, pd.DataFrame], suites: Sequence[Path]) -> li
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore")
                 # Rows are named only for a failure, since listing them doubles the time.
-                result = batch.validate(
-                    suite, result_format="BOOLEAN_ONLY", expectation_parameters=parameters
-                )
+                result = batch.validate(suite, result_format=result_format, expectation_parameters=parameters)
                 if not result.success:
                     result = batch.validate(
                         suite, result_format="COMPLETE", expectation_parameters=parameters

@@ -67,9 +67,7 @@ def test_a_current_etag_gives_304(client, path):
 
 def test_explanations_and_calculators_are_those_of_python(client, made):
     assert client.get("/cells/text/0").json() == query.explain("text/0", data=made).to_dict()
-    reply = client.get(
-        "/calc/piston-force", params={"cylinder": '10"', "pressure": "3,6 at", "stroke": 120, "table": ""}
-    )
+    reply = client.get("/calc/piston-force", params={"cylinder": '10"', "pressure": "3,6 at", "stroke": 120})
     assert reply.json() == calc.piston_force(cylinder=10, pressure=3.6, stroke=120, data=made).to_dict()
     posted = client.post("/calc/rigging", content=example_text())
     assert posted.json() == client.get("/calc/rigging").json() == calc.rigging(text=example_text()).to_dict()

@@ -29,11 +29,11 @@ __all__ = ["create_app", "serve"]
 _rendering = threading.Lock()
 
 
-def _site(snapshot: Snapshot) -> dict[str, bytes]:
+def _page(snapshot: Snapshot, path: str) -> bytes | None:
     from braketables.web.report import render_site
 
     with _rendering:
-        return snapshot.remember("site", lambda: render_site(snapshot))
+        return snapshot.remember("site", lambda: render_site(snapshot)).get(path)
 
 
 async def _file(request: Request) -> Response:
@@ -41,13 +41,13 @@ async def _file(request: Request) -> Response:
     snapshot = await request.app.state.data.current()
     path = request.path_params["path"]
     if path.endswith(".parquet") and path.removesuffix(".parquet") in snapshot.names:
-        content = snapshot.content(path.removesuffix(".parquet"))
-        return reply(request, snapshot, content, MEDIA_TYPES["parquet"])
+        file = snapshot.content(path.removesuffix(".parquet"))
+        return reply(request, snapshot, file, MEDIA_TYPES["parquet"])
     path += "index.html" if not path or path.endswith("/") else ""
-    site = await run_in_threadpool(_site, snapshot)
-    if path not in site:
+    content = await run_in_threadpool(_page, snapshot, path)
+    if content is None:
         raise HTTPException(404)
-    return reply(request, snapshot, site[path], mimetypes.guess_type(path)[0] or "application/octet-stream")
+    return reply(request, snapshot, content, mimetypes.guess_type(path)[0] or "application/octet-stream")
 
 
 def create_app(*, data: str | PathLike[str] | None = None) -> FastAPI:

@@ -50,14 +50,15 @@ def reply(
 
 
 def single_values(pairs: list[tuple[str, str]], valid: Collection[str]) -> dict[str, str]:
-    """Parameters that may each be given once. An empty one, as a form sends it, is left out."""
+    """Parameters that may each be given once."""
     values = {}
     for key, value in pairs:
         name = pick(key, valid, "parameter", key)
         if name in values:
             raise invalid(key, "it is given more than once", "Give it once.")
-        if value.strip():
-            values[name] = value
+        if not value.strip():
+            raise invalid(key, "it is empty", "Give a value, or leave the parameter out.")
+        values[name] = value
     return values
 
 

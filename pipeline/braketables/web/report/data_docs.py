@@ -51,11 +51,12 @@ def _documents(runs: Sequence[SuiteRun]) -> dict[str, SuiteDocs]:
     from great_expectations.render.renderer import ExpectationSuitePageRenderer, ValidationResultsPageRenderer
     from great_expectations.render.view import DefaultJinjaPageView
 
-    view = DefaultJinjaPageView()
+    view: Any = DefaultJinjaPageView()
     view.env.loader = ChoiceLoader([FileSystemLoader(TEMPLATES / "data_docs"), view.env.loader])
     documents = {}
     for run in runs:
-        result, name = run.result, run.path.stem
+        result: Any = run.result
+        name = run.path.stem
         # Without the time of loading, one dataset always gives the same pages.
         result.meta["batch_markers"].pop("ge_load_time", None)
         result.meta["run_id"] = {"run_name": "report", "run_time": "not recorded"}

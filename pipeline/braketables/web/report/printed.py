@@ -29,14 +29,6 @@ class Grid:
     columns: list[tuple[str, str]]
     rows: list[GridRow]
 
-    @property
-    def detailed(self) -> bool:
-        return any(row.detail for row in self.rows)
-
-    @property
-    def grouped(self) -> bool:
-        return not all(row.heading for row in self.rows)
-
 
 @dataclass(frozen=True)
 class Line:

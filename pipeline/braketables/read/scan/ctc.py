@@ -13,10 +13,10 @@ import numpy as np
 from braketables.read.scan.boxes import Array
 from braketables.read.scan.network import alphabet
 
-_ALIKE = {".": ",·", "-": "–—−_¯", '"': "“”″", "'": "‘’′´`", "": " "}
+_ALIKE = {".": ",·;", "-": "–—−_¯", '"': "“”″", "'": "‘’′´`", "": " "}
 # Where decimal points are raised, the network takes them for any of these.
-_RAISED = "-–—−_¯:'‘’′´`*°\"“”"
-_FIGURES = "0123456789.-"
+_RAISED = "-–—−_¯:'‘’′´`*°"
+_FIGURES = "0123456789.-+"
 _RUNNERS_UP = 7
 
 

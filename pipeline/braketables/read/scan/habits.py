@@ -13,7 +13,7 @@ from braketables.read.scan.boxes import Array
 from braketables.read.scan.pieces import Piece
 
 _NINES = str.maketrans("012345678", "9" * 9)
-_PLAIN_NUMBER = re.compile(r"-?[0-9]+([.-][0-9]+)*\.?")
+_PLAIN_NUMBER = re.compile(r"[-+]?[0-9]+([.-][0-9]+)*\.?")
 
 
 def is_figure(text: str) -> bool:
@@ -34,6 +34,15 @@ def is_plain_number(key: str) -> bool:
     return _PLAIN_NUMBER.fullmatch(key) is not None
 
 
+def printed_marks(piece: Piece, text: str) -> list[str]:
+    """The points and commas between a number's digits. Their shape knows better than the network."""
+    marks = re.findall(r"[.,·](?=\s?\d)", text.lstrip(".,·").replace("·", "."))
+    low = [point for point in piece.points if point.height < -0.2]
+    if len(low) != len(marks):
+        return marks
+    return [point.shape or mark for point, mark in zip(low, marks, strict=True)]
+
+
 def digit_pitch(glyphs: Array, pieces: Sequence[Piece], size: float) -> float:
     """The usual distance from one digit to the next."""
     boxes = glyphs[np.concatenate([piece.glyphs for piece in pieces])]
@@ -44,7 +53,7 @@ def digit_pitch(glyphs: Array, pieces: Sequence[Piece], size: float) -> float:
 
 
 def has_raised_points(pieces: Sequence[Piece]) -> bool:
-    heights = [piece.points[0] for piece in pieces if len(piece.points) == 1 and len(piece.glyphs) < 9]
+    heights = [piece.points[0].height for piece in pieces if len(piece.points) == 1 and len(piece.glyphs) < 9]
     return len(heights) >= max(4, 0.15 * len(pieces)) and bool(
         np.mean(abs(np.array(heights) - 0.1) < 0.3) > 0.7
     )
@@ -54,7 +63,8 @@ def has_raised_points(pieces: Sequence[Piece]) -> bool:
 def _forms(shape: str) -> tuple[str, str, str]:
     """A key's shape, the same with any number of leading digits, and its kind."""
     if _PLAIN_NUMBER.fullmatch(shape):
-        return shape, re.sub(r"^9+(\.999(?=\.))*", "n", shape), "<number>"
+        signed = shape.replace("+", "-")
+        return signed, re.sub(r"^-?9+(\.999(?=\.))*", "n", signed), "<number>"
     shape = re.sub(r"[^\W\d]{3,}", "<word>", shape)
     return shape, "~" + re.sub("9+", "n", shape), "<other>"
 
@@ -73,7 +83,7 @@ class Habits:
                 self._forms[piece.first].update(enumerate(forms))
                 self._sizes[piece.first] += 1
             if forms[2] == "<number>":
-                for mark in re.findall(r"[.,](?=\s?\d)", text):
+                for mark in printed_marks(piece, text):
                     self._marks[piece.first, forms[1]][mark] += 1
                     self._marks[-1, ""][mark] += 1
         self._shapes = Counter(
@@ -95,7 +105,7 @@ class Habits:
     def is_usual(self, piece: Piece, key: str) -> bool:
         """Whether several cells of the column, or many of the table, have the key's shape."""
         shape = shape_of(key)
-        return self._forms[piece.first][0, shape] >= 2 or self._shapes[shape] >= 12
+        return self._forms[piece.first][0, _forms(shape)[0]] >= 2 or self._shapes[shape] >= 12
 
     def is_odd(self, piece: Piece, key: str) -> bool:
         """Whether the key's shape suggests that part of the print is lost, however clear the rest is."""
@@ -126,7 +136,13 @@ class Habits:
 
     def point(self, piece: Piece, key: str) -> str | None:
         """The mark that the column, or else the table, clearly prefers in numbers of this shape."""
-        for marks in (self._marks[piece.first, _forms(shape_of(key))[1]], self._marks[-1, ""]):
+        everywhere = self._marks[-1, ""]
+        # Before three digits the other mark may part thousands.
+        if everywhere.total() >= 8 and not re.search(r"\.\d{3}", key):
+            mark, count = everywhere.most_common(1)[0]
+            if count >= 0.8 * everywhere.total():
+                return mark
+        for marks in (self._marks[piece.first, _forms(shape_of(key))[1]], everywhere):
             if marks.total() >= 4:
                 mark, count = marks.most_common(1)[0]
                 return mark if count >= 0.7 * marks.total() else None

@@ -125,7 +125,7 @@ def _runs_on(layout: Layout, upper: Draft, lower: Draft) -> bool:
     if (upper.first, upper.last) == (lower.first, lower.last):
         return True
     centred = abs(one.middle - other.middle) < layout.size
-    return centred and upper.last > upper.first and lower.last > lower.first
+    return centred and is_word(lower.text) and (lower.last > lower.first or upper.text.endswith("-"))
 
 
 def _place_in_rows(layout: Layout, drafts: list[Draft]) -> None:

@@ -17,9 +17,17 @@ from braketables.read.scan.strips import FOR_TESSERACT
 # Support for accounting for one more whole digit's ink, and the most that the stencils may give.
 _STENCIL_WEIGHT, _STENCIL_MOST = 30.0, 7.0
 _NEIGHBOUR_WEIGHT = 4.0
+_DASH_WEIGHT = 6.0
 _ASK_TESSERACT_BELOW = 0.8
 _MOST_FOR_TESSERACT = 40
 _TESSERACT_WEIGHT = 1.0
+
+
+def ask_dashes(cases: list[Case]) -> None:
+    """The network can overlook a hairline between two numbers, and would make one number of a range."""
+    for case in cases:
+        for key in case.keys if case.piece.dash else []:
+            case.support[key] += _DASH_WEIGHT * ("-" in key[1:-1])
 
 
 def ask_stencils(cases: list[Case], stencils: Stencils, habits: Habits) -> None:

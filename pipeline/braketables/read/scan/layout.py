@@ -8,10 +8,11 @@ import numpy as np
 from braketables.read.grid import Box
 from braketables.read.scan import boxes as bx
 from braketables.read.scan.boxes import Array
-from braketables.read.scan.columns import Divider, find_dividers, rule_crumbs, ruled_dividers
+from braketables.read.scan.columns import Divider, find_dividers, ruled_dividers
 from braketables.read.scan.lines import Line, find_lines
 from braketables.read.scan.paper import type_size
 from braketables.read.scan.pieces import Piece, make_piece, vertical_pieces
+from braketables.read.scan.remnants import braces, remnants
 from braketables.read.scan.sheet import Sheet
 
 
@@ -38,12 +39,11 @@ def lay_out(sheet: Sheet, box: Box) -> Layout | None:
     if not size:
         return None
     ruled = ruled_dividers(sheet, box, size)
-    chosen = chosen[~rule_crumbs(sheet.glyphs[chosen], ruled, size)]
-    chosen = chosen[~_braces(sheet.glyphs[chosen], size)]
     level = sheet.level_rules
     level = level[(bx.y_overlap(level, box[1], box[3]) > 0) & (bx.x_overlap(level, box[0], box[2]) > 0)]
     wide = _wide_rules(level, sheet.glyphs[chosen], box, size)
-    chosen = chosen[~_on_rules(sheet.glyphs[chosen], level, wide, size)]
+    chosen = chosen[~remnants(sheet, chosen, box, ruled, level, size)]
+    chosen = chosen[~braces(sheet.glyphs[chosen], size)]
 
     head_rules = wide[(wide > box[1] + 1.5 * size) & (wide < min(box[1] + 25 * size, box[3] - 1.5 * size))]
     turned: list[Piece] = []
@@ -64,10 +64,11 @@ def lay_out(sheet: Sheet, box: Box) -> Layout | None:
     places = np.column_stack([divider.at(y) for divider in dividers])
     present = np.column_stack([divider.is_ruled_at(y, 0) for divider in dividers])
     has_rule = np.array([len(divider.rules) > 0 for divider in dividers])
+    usual = np.array([divider.gap for divider in dividers])
     pieces = []
     for index, line in enumerate(lines):
         absent = has_rule & ~_ruled_in_band(dividers, level, line.y, size) if index < heading else None
-        pieces += _cut(sheet, line, np.sort(places[index]), present[index], absent, size)
+        pieces += _cut(sheet, line, np.sort(places[index]), present[index], absent, usual, size)
     for piece in turned:
         piece.first = piece.last = int(np.searchsorted(places[0], (piece.box[0] + piece.box[2]) / 2))
     return Layout(box, size, dividers, level, wide, turned + pieces)
@@ -89,29 +90,6 @@ def _wide_rules(level: Array, glyphs: Array, box: Box, size: float) -> Array:
     return np.array(found)
 
 
-def _braces(glyphs: Array, size: float) -> Array:
-    """Which glyphs are tall, narrow and alone: braces that tie rows together, or smudges."""
-    brace = (bx.heights(glyphs) > 1.5 * size) & (bx.widths(glyphs) < 0.4 * bx.heights(glyphs))
-    large = glyphs[(bx.heights(glyphs) > 1.15 * size) & ~brace]
-    for index in np.flatnonzero(brace):
-        left, top, right, bottom = glyphs[index]
-        beside = (bx.x_overlap(large, left, right) > -size) & (bx.y_overlap(large, top, bottom) > size)
-        brace[index] = not beside.any()
-    return brace
-
-
-def _on_rules(glyphs: Array, level: Array, wide: Array, size: float) -> Array:
-    """Which glyphs are remnants of level rules; they would pass for dashes."""
-    flat = np.flatnonzero(bx.heights(glyphs) < 0.3 * size)
-    y = bx.y_centres(glyphs[flat])[:, None]
-    x = bx.x_centres(glyphs[flat])[:, None]
-    beside = (x > level[:, 0] - 3 * size) & (x < level[:, 2] + 3 * size)
-    remnant = np.zeros(len(glyphs), dtype=bool)
-    remnant[flat] = (abs(y - wide) < 0.2 * size).any(axis=1)
-    remnant[flat] |= (beside & (abs(y - bx.y_centres(level)) < 0.18 * size)).any(axis=1)
-    return remnant
-
-
 def _ruled_in_band(dividers: list[Divider], level: Array, y: float, size: float) -> Array:
     """Which dividers show anywhere between the level rules above and below `y`, however broken they are."""
     found = []
@@ -123,7 +101,7 @@ def _ruled_in_band(dividers: list[Divider], level: Array, y: float, size: float)
 
 
 def _cut(
-    sheet: Sheet, line: Line, places: Array, ruled: Array, absent: Array | None, size: float
+    sheet: Sheet, line: Line, places: Array, ruled: Array, absent: Array | None, usual: Array, size: float
 ) -> list[Piece]:
     """Cuts a line at the dividers, except where a phrase runs across one.
 
@@ -139,14 +117,19 @@ def _cut(
     walled = np.diff(np.cumsum([0, *ruled])[column])[starts - 1] > 0
     touching = (gaps < 0.3 * size) & ~walled
     # In a line of figures a narrow gap is still a border; in a title it is a word space.
-    is_title = absent is not None or touching.sum() > 0.25 * len(starts)
+    spaced = (
+        ~walled
+        & (gaps < np.minimum(0.5 * usual[column[starts - 1]], 1.05 * size))
+        & (usual[column[starts - 1]] > 1.2 * size)
+    )
+    is_title = absent is not None or (touching | spaced).sum() > 0.25 * len(starts)
     if is_title:
-        space = np.full(len(starts), 0.9 * max(size, np.percentile(bx.heights(boxes), 80)))
+        space = np.full(len(starts), max(size, np.percentile(bx.heights(boxes), 80)))
         if absent is not None:
             space[absent[column[starts - 1]]] *= 1.8
         joined = ~walled & (gaps < space)
     else:
-        joined = touching & (len(starts) < 6)
+        joined = spaced | (touching & (len(starts) < 6))
 
     cuts = [0, *starts[~joined].tolist(), len(boxes)]
     for start, end in pairwise(list(cuts)):

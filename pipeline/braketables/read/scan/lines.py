@@ -118,7 +118,13 @@ def _leaders(boxes: Array, y: float, size: float) -> Array:
     follows = dot[1:] & dot[:-1] & (abs(np.diff(boxes[:, 0]) - 1.4 * size) < 1.1 * size)
     leader = np.zeros(len(boxes), dtype=bool)
     for start, end in bx.runs(follows & (abs(np.diff(boxes[:, 3])) < 0.2 * size)).tolist():
-        leader[start : end + 1] = end - start >= 2
+        # A few dots between two words stand for a word, as in "at ... mm".
+        within = start > 0 and end + 1 < len(boxes) and end - start < 5
+        close = (
+            within
+            and max(boxes[start, 0] - boxes[start - 1, 2], boxes[end + 1, 0] - boxes[end, 2]) < 1.3 * size
+        )
+        leader[start : end + 1] = end - start >= 2 and not close
     return leader
 
 

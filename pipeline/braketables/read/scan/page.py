@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from braketables.read.grid import Grid
+from braketables.read.grid import Box, Grid
 from braketables.read.scan import boxes as bx
 from braketables.read.scan import paper
 from braketables.read.scan.assemble import assemble
@@ -38,6 +38,9 @@ def read_page(grey: Array, file: str, page: int, readers: Readers) -> list[Grid]
     grids: list[Grid] = []
     for direction, crosswise in (both, both[::-1]):
         words = direction.words
+        if direction is both[1]:
+            across = bx.transposed(words) if direction.sideways else words
+            words = words[bx.widths(across) > 1.5 * bx.heights(across)]
         for grid in grids:
             words = words[~bx.inside(words * zoom, grid.box or (0, 0, 0, 0))]
         if not direction.size or len(words) < (4 if direction is both[0] else 10):
@@ -77,11 +80,7 @@ class _Turned:
             own, other = (
                 bx.inside(d.glyphs * self.zoom, bx.hull(on_page)).sum() for d in (self.direction, crosswise)
             )
-            if (
-                other > 1.5 * own
-                or bx.inside(taken, bx.hull(on_page)).any()
-                or not (layout := lay_out(sheet, box))
-            ):
+            if other > 1.5 * own or _overlaps(taken, bx.hull(on_page)) or not (layout := lay_out(sheet, box)):
                 continue
             read_pieces(sheet, layout, readers)
             if cells := assemble(layout, self.to_page):
@@ -99,6 +98,12 @@ class _Turned:
             )
             for box, cells, on_page in found
         ]
+
+
+def _overlaps(taken: Array, box: Box) -> bool:
+    shared = bx.x_overlap(taken, box[0], box[2]).clip(0) * bx.y_overlap(taken, box[1], box[3]).clip(0)
+    smaller = np.minimum(bx.widths(taken) * bx.heights(taken), (box[2] - box[0]) * (box[3] - box[1]))
+    return bool((shared > 0.3 * smaller).any())
 
 
 def _wordiness(sheet: Sheet, readers: Readers, phrases: Array) -> float:

@@ -30,6 +30,9 @@ def darkness(grey: Array) -> Array:
     paper = cv2.resize(cv2.erode(paper, np.ones((3, 3), np.uint8)), (width, height))
     dark = cv2.bitwise_not(cv2.divide(grey, cv2.max(paper, np.ones_like(paper)), scale=255))
 
+    # The closing rides on the peaks of any grain, so bare paper's median measures the grain.
+    if np.median(dark[::7, ::7]) > 7:
+        dark = cv2.GaussianBlur(dark, (0, 0), 0.7)
     sample = np.ascontiguousarray(dark[::3, ::3])
     split = max(cv2.threshold(sample, 0, 255, cv2.THRESH_OTSU)[0], 20)
     if not (sample > split).any():

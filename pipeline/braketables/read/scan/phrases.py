@@ -12,6 +12,9 @@ from braketables.read.scan.paper import ink_mask
 from braketables.read.scan.rules import join_upright
 from braketables.read.scan.sheet import Sheet, is_dash, is_letter
 
+# Cells to a digit's height in the coarse picture of the text.
+_FINE = 10
+
 
 @dataclass(frozen=True)
 class Phrases:
@@ -26,7 +29,8 @@ def find_phrases(sheet: Sheet) -> Phrases:
     glyphs = sheet.glyphs[bx.heights(sheet.glyphs) < 4 * size]
     letter = is_letter(glyphs, size)
     solid = letter | is_dash(glyphs, size)
-    walls = np.vstack([join_upright(sheet.upright_rules, 2 * size, 0.3 * size), _gutters(glyphs, size)])
+    rules = join_upright(sheet.upright_rules, 2 * size, 0.3 * size)
+    cover = (bx.paint(glyphs - np.array([0, 0, 1, 1]), size / _FINE) >= 0).astype(np.uint8)
     # A point or comma widens the letter before it, so that it does not leave a gap in its number.
     grown = glyphs.copy()
     step = size / 6
@@ -35,8 +39,8 @@ def find_phrases(sheet: Sheet) -> Phrases:
     before = bx.first_hit(canvas, step, small[:, 0] + step, small[:, 1], -0.6 * size)
     np.maximum.at(grown[:, 2], np.flatnonzero(letter)[before[before >= 0]], small[before >= 0, 2])
 
-    group = bx.chain(grown[solid], 1.25 * size, step, walls)
-    boxes = bx.hulls(grown[solid], group)
+    group = bx.chain(grown[solid], 1.25 * size, step, np.vstack([rules, _gutters(cover, size)]))
+    boxes = _with_loose_lines_whole(bx.hulls(grown[solid], group), cover, rules, size)
     flat = bx.heights(boxes) < 0.55 * size
     middle = bx.y_centres(boxes[flat])
     boxes[flat, 1], boxes[flat, 3] = middle - 0.45 * size, middle + 0.45 * size
@@ -51,17 +55,35 @@ def lines_in(phrases: Array, box: Box, size: float) -> list[Array]:
     return np.split(phrases, breaks) if len(phrases) else []
 
 
-def _gutters(glyphs: Array, size: float) -> Array:
+def _gutters(cover: Array, size: float) -> Array:
     """Narrow white channels with text on both sides, line after line: they part closely set columns."""
-    step = size / 10
-    text = (bx.paint(glyphs - np.array([0, 0, 1, 1]), step) >= 0).astype(np.uint8)
-    channel = cv2.morphologyEx(1 - text, cv2.MORPH_OPEN, np.ones((55, 3), np.uint8))
-    between = cv2.bitwise_and(channel, cv2.morphologyEx(text, cv2.MORPH_CLOSE, np.ones((1, 15), np.uint8)))
+    step = size / _FINE
+    channel = cv2.morphologyEx(1 - cover, cv2.MORPH_OPEN, np.ones((55, 3), np.uint8))
+    between = cv2.bitwise_and(channel, cv2.morphologyEx(cover, cv2.MORPH_CLOSE, np.ones((1, 15), np.uint8)))
     crowded = ink_mask(cv2.blur(between * np.uint8(255), (1, 81)), 105)
     found = bx.components(cv2.bitwise_and(cv2.dilate(crowded, np.ones((41, 1), np.uint8)), channel))[1]
     found = found[bx.heights(found) > 40]
     middle = bx.x_centres(found)
     return (np.column_stack([middle, found[:, 1], middle, found[:, 3]]) * step).astype(np.int64)
+
+
+def _with_loose_lines_whole(phrases: Array, cover: Array, rules: Array, size: float) -> Array:
+    """Typewritten and justified prose has wide spaces too, but they do not line up from line to line."""
+    group = bx.chain(phrases, 2.4 * size, size / 4, rules)
+    found = []
+    for own in bx.members(group):
+        line = phrases[own]
+        left, top, right, bottom = bx.hull(line) if len(own) > 1 else (0, 0, 0, 0)
+        if right - left > 18 * size and bottom - top < 2.2 * size:
+            line = line[np.argsort(line[:, 0])]
+            cells = (np.array([top - 1.9 * size, bottom + 1.9 * size]) * _FINE / size).clip(0).astype(int)
+            blocked = cover[cells[0] : cells[1]].any(axis=0)
+            gaps = (np.column_stack([line[:-1, 2], line[1:, 0]]) * _FINE / size).astype(int).tolist()
+            through = [np.count_nonzero(~blocked[start:end]) >= 3 for start, end in gaps]
+            if np.mean(through) < 0.5:
+                line = bx.as_boxes([(left, top, right, bottom)])
+        found.append(line)
+    return np.vstack(found) if found else phrases
 
 
 def _running(boxes: Array, size: float) -> Array:

@@ -1,6 +1,7 @@
 """A piece is one line of one cell. Dashes, dots and ditto marks are known by their shape alone."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,6 +15,13 @@ DOT = "."
 DASHES = ("-", "–", "—")
 
 
+class Point(NamedTuple):
+    """A small mark between letters: digit heights above the line's middle, and "," or "." if its shape tells."""
+
+    height: float
+    shape: str
+
+
 @dataclass(eq=False)
 class Piece:
     """`first` and `last` are its columns, `y` its line. `text` is None until it has been read."""
@@ -25,8 +33,9 @@ class Piece:
     last: int = 0
     vertical: bool = False
     heading: bool = False
-    # Height of each point or comma between letters above the line's middle, in digit heights.
-    points: tuple[float, ...] = ()
+    points: tuple[Point, ...] = ()
+    # The width of a dash between its glyphs, once a crop has shown one.
+    dash: int = 0
     text: str | None = None
     confidence: float = 0.0
     alternatives: tuple[Reading, ...] = ()
@@ -34,6 +43,17 @@ class Piece:
     @property
     def middle(self) -> float:
         return (self.box[0] + self.box[2]) / 2
+
+    def followed_by(self, other: "Piece") -> "Piece":
+        return replace(
+            self,
+            box=bx.hull(bx.as_boxes([self.box, other.box])),
+            glyphs=np.concatenate([self.glyphs, other.glyphs]),
+            last=other.last,
+            text=f"{self.text} {other.text}",
+            confidence=self.confidence * other.confidence,
+            alternatives=tuple(Reading(f"{self.text} {r.text}", r.cost) for r in other.alternatives),
+        )
 
 
 def make_piece(
@@ -55,17 +75,21 @@ def make_piece(
     left, right = min(box[0] for box in letters), max(box[2] for box in letters)
     keep = [left <= box[0] and box[2] <= right for box in boxes]
     points = tuple(
-        (y - (box[1] + box[3]) / 2) / size
+        Point((y - (box[1] + box[3]) / 2) / size, _point_shape(sheet, box, letters, size))
         for box, area, within in zip(boxes, areas, keep, strict=True)
         if within
-        and box[3] - box[1] < 0.55 * size
-        and box[2] - box[0] < 0.36 * size
+        and box[3] - box[1] < 0.66 * size
+        and box[2] - box[0] < 0.42 * size
         and area > 0.012 * size**2
+        and not any(other is not box and other[0] < box[0] and box[2] < other[2] for other in letters)
     )
     # Marks at the ends belong to the text if they are close, and the larger the farther they may be.
     for index in sorted(range(len(boxes)), key=lambda i: max(left - boxes[i][2], boxes[i][0] - right)):
         box = boxes[index]
-        reach = 0.2 if areas[index] < 0.02 * size**2 else 1.3 if box[2] - box[0] > 0.45 * size else 0.45
+        star = min(box[2] - box[0], box[3] - box[1]) > 0.33 * size
+        reach = (
+            0.2 if areas[index] < 0.02 * size**2 else 1.3 if star or box[2] - box[0] > 0.45 * size else 0.45
+        )
         if not keep[index] and max(left - box[2], box[0] - right) <= reach * size:
             keep[index] = True
             left, right = min(left, box[0]), max(right, box[2])
@@ -75,6 +99,18 @@ def make_piece(
     if right - left < 2:
         return None
     return Piece((left, top, right, bottom), glyphs[keep], y, points=points)
+
+
+def _point_shape(sheet: Sheet, box: list[int], letters: list[list[int]], size: float) -> str:
+    """A comma's tail shows below the baseline, even where it is too faint to count as ink."""
+    width, height = box[2] - box[0], box[3] - box[1]
+    # The highest foot, since old-style figures descend too.
+    foot = min((other[3] for other in letters if other[3] - other[1] > 0.66 * size), default=box[3])
+    start = foot + max(2, round(0.1 * size))
+    tail = sheet.unruled[start : start + 1, box[0] : box[2]].max(initial=0)
+    if (tail > 45 and box[3] > foot - 0.1 * size) or height >= max(1.4 * width, 0.27 * size):
+        return ","
+    return "." if tail < 20 and height <= 1.15 * width else ""
 
 
 def _without_stray_ends(letters: list[list[int]], y: float, size: float) -> list[list[int]]:
@@ -91,7 +127,7 @@ def _without_stray_ends(letters: list[list[int]], y: float, size: float) -> list
 
 
 def dash_of_width(width: float, size: float) -> str:
-    return "-" if width < 0.68 * size else "–" if width < 1.0 * size else "—"
+    return "-" if width < 0.68 * size else "–" if width < 0.86 * size else "—"
 
 
 def _mark(boxes: list[list[int]], areas: list[int], glyphs: Array, y: float, size: float) -> Piece | None:
@@ -108,7 +144,7 @@ def _mark(boxes: list[list[int]], areas: list[int], glyphs: Array, y: float, siz
     if height >= 0.65 * size and area > 0.08 * size**2 and width < 1.2 * len(marks) * size:
         return piece
     pair = len(marks) == 2 and np.ptp(marks[:, 1]) < 0.15 * size and bx.heights(marks).min() >= 0.2 * size
-    fused = len(marks) == 1 and min(width, height) >= 0.33 * size and area < 0.8 * width * height
+    fused = len(marks) == 1 and min(width, height) >= 0.3 * size and area < 0.88 * width * height
     if (pair or fused) and width < size:
         piece.text, piece.confidence = DITTO, 0.9 if pair else 0.6
     elif len(marks) == 1 and 0.12 * size <= min(width, height) and max(width, height) < 0.42 * size:

@@ -50,6 +50,7 @@ def read_pieces(sheet: Sheet, layout: Layout, readers: Readers) -> None:
         look(doubtful, CLOSE[1], reader, readers.threads)
         weigh(doubtful, reader, habits)
         judges.ask_stencils(doubtful, Stencils(sheet, typeface.digit_examples(), layout.size), habits)
+        judges.ask_dashes(doubtful)
         judges.ask_neighbours(doubtful, cases, habits)
         weigh(doubtful, reader, habits)
         weigh(judges.ask_tesseract(doubtful, reader, readers), reader, habits)
@@ -113,7 +114,8 @@ def _habits(cases: list[Case], reader: Decoder) -> Habits:
 
 def _is_doubtful(case: Case, habits: Habits) -> bool:
     sure = _SURE_FIGURE if case.is_figure else _SURE_WORD
-    return case.confidence < sure or habits.is_odd(case.piece, case.keys[0])
+    lost_dash = case.piece.dash > 0 and "-" not in case.keys[0]
+    return case.confidence < sure or lost_dash or habits.is_odd(case.piece, case.keys[0])
 
 
 def _damaged_columns(cases: list[Case]) -> set[int]:

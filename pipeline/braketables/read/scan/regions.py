@@ -338,6 +338,6 @@ class _Page:
         return block[1] - box[3] < 0.9 * size and covered.sum() <= 1 and box[2] - box[0] < 12 * size
 
     def with_margin(self, block: Box) -> Box:
-        margin = round(0.3 * self.size)
+        margin, side = round(0.3 * self.size), round(0.6 * self.size)
         left, top, right, bottom = bx.hull(np.vstack([self.text[bx.inside(self.text, block)], [block]]))
-        return left - margin, top - margin, right + margin, bottom + margin
+        return left - side, top - margin, right + side, bottom + margin

@@ -6,7 +6,7 @@ from difflib import SequenceMatcher
 
 from braketables.read.scan import boxes as bx
 from braketables.read.scan.boxes import Array
-from braketables.read.scan.habits import Habits, is_plain_number
+from braketables.read.scan.habits import Habits, is_plain_number, printed_marks
 from braketables.read.scan.pieces import Piece, dash_of_width
 from braketables.read.scan.sheet import is_dash, is_letter
 
@@ -23,7 +23,7 @@ class Speller:
         gaps = self._gaps(piece) if len(keys[0]) > 3 or " " in seen else []
         texts = []
         for key in keys:
-            if is_plain_number(key):
+            if is_plain_number(key) and not (self.raised and self._has_dash(piece)):
                 text = self._number(piece, key, seen, gaps)
             else:
                 text = _respell(key, seen, seen_keys).translate(_QUOTES).replace("''", '"')
@@ -31,13 +31,12 @@ class Speller:
             texts.append(_RANGE_DASH.sub(self._dash(piece), text) if "-" in key else text)
         return texts
 
+    def _has_dash(self, piece: Piece) -> bool:
+        return self._dash(piece) != "-"
+
     def _dash(self, piece: Piece) -> str:
         boxes = self.glyphs[piece.glyphs]
-        dashes = bx.widths(boxes)[is_dash(boxes, self.size)]
-        if not len(dashes):
-            # A dash that touches the digits shows only in the width of the glyph they make together.
-            return "—" if bx.widths(boxes).max() > 1.8 * self.size and len(boxes) < 10 else "-"
-        return dash_of_width(dashes.max(), self.size)
+        return dash_of_width(bx.widths(boxes)[is_dash(boxes, self.size)].max(initial=piece.dash), self.size)
 
     def _gaps(self, piece: Piece) -> list[tuple[int, bool]]:
         """For each space between digits: how many digits follow it, and whether it is a full space."""
@@ -58,7 +57,7 @@ class Speller:
     def _number(self, piece: Piece, key: str, seen: str, gaps: list[tuple[int, bool]]) -> str:
         text = key
         if "." in key:
-            own = re.findall(r"[.,]", seen)
+            own = printed_marks(piece, seen)
             usual = "·" if self.raised else self.habits.point(piece, key)
             parts = key.removesuffix(".").split(".")
             mixed = (

@@ -68,7 +68,8 @@ def crop_piece(sheet: Sheet, piece: Piece, size: float, pitch: float) -> Crop:
     if bottom - top > 1.5 * size and np.median(bx.heights(sheet.glyphs[piece.glyphs])) < 1.1 * size:
         top, bottom = max(top, round(piece.y - 0.75 * size)), min(bottom, round(piece.y + 0.9 * size))
     pixels = sheet.crop((left - 1, top - 1, right + 1, bottom + 1), piece.glyphs)
-    pixels = _without_wide_gaps(pixels, size) if right - left > 6 * size else pixels
+    if right - left > 2.2 * size:
+        pixels, piece.dash = _compacted(pixels, piece.y - top + 1, size)
     crowded = 1.15 * pixels.shape[1] / len(piece.glyphs) if len(piece.glyphs) > 7 else pitch
     return Crop(_full_contrast(pixels), min(pitch, crowded))
 
@@ -81,12 +82,18 @@ def crop_box(dark: Array, box: Array) -> Crop:
     )
 
 
-def _without_wide_gaps(pixels: Array, size: float) -> Array:
-    """The network reads no space into a gap much wider than one."""
-    keep = np.ones(pixels.shape[1], dtype=bool)
-    for start, end in bx.runs(pixels.max(axis=0) < 100).tolist():
-        keep[start + round(0.45 * size) : max(end - round(0.45 * size), 0)] = False
-    return pixels[:, keep]
+def _compacted(pixels: Array, middle: float, size: float) -> tuple[Array, int]:
+    """Shortens wide gaps and long dashes, both of which the network skips. Also gives the longest dash."""
+    band = abs(np.arange(len(pixels)) - middle - 0.08 * size) < 0.27 * size
+    clear = pixels[~band].max(axis=0, initial=0) < 100
+    stroke = pixels[band].max(axis=0, initial=0) > 55
+    dashes = [run for run in bx.runs(clear & stroke).tolist() if run[1] - run[0] > 0.62 * size]
+    keep = np.ones(len(clear), dtype=bool)
+    for ends, spans in ((0.3, dashes), (0.45, bx.runs(clear & ~stroke).tolist())):
+        for start, end in spans:
+            keep[start + round(ends * size) : max(end - round(ends * size), 0)] = False
+    inner = [end - start for start, end in dashes if start > 0.3 * size and end < len(clear) - 0.3 * size]
+    return pixels[:, keep], max(inner, default=0)
 
 
 def _full_contrast(pixels: Array) -> Array:

@@ -20,6 +20,7 @@ from braketables.repair.spelling import show, spellings
 from braketables.sources.corrections import Correction
 from braketables.status import TRUSTED
 from braketables.web.report.book import Row
+from braketables.web.report.templating import number_text
 
 _NEWTON_STEPS = 20
 
@@ -128,33 +129,40 @@ class Evidence:
             raise invalid("value", f"{quoted(text)} may be {options}", remedy)
         return (likely or found)[0].value
 
-    def breaks(self, cell: str, value: float, newer: Mapping[str, Correction | None]) -> list[Check]:
-        """The strict relations that `value` would break among the trusted cells.
-
-        `newer` are the entries written since this resolution.
-        """
-        others = {name: each for name, each in self._trusted.items() if name != cell and name not in newer}
+    def _breaks_among(
+        self, values: Mapping[str, Printed], cell: str, value: float, newer: Mapping[str, Correction | None]
+    ) -> Iterator[Check]:
+        others = {name: each for name, each in values.items() if name != cell and name not in newer}
         for name, entry in newer.items():
             if name != cell and name in self.cells and entry and entry.value is not None:
                 others[name] = self._printed(name, entry.value)
-        broken = []
         for constraint in self.constraints[cell]:
             if not is_loose(constraint):
                 anyway = {check.cells for check in constraint.checks(others) if not check.holds}
                 checks = constraint.checks(others | {cell: self._printed(cell, value)})
-                broken += [check for check in checks if not check.holds and check.cells not in anyway]
-        return broken
+                broken = [check for check in checks if not check.holds and check.cells not in anyway]
+                yield from sorted(broken, key=lambda check: check.cells[0] != cell)
+
+    def breaks(self, cell: str, value: float, newer: Mapping[str, Correction | None]) -> dict[str, str]:
+        """The strict relations that `value` would break, by name, each with how.
+
+        `newer` are the entries written since this resolution. Unverified cells count as well, since
+        the next resolution may trust them.
+        """
+        found: dict[str, str] = {}
+        for values, basis in ((self._trusted, ""), (self._shown, ", counting unverified cells")):
+            for check in self._breaks_among(values, cell, value, newer):
+                where = "" if check.cells[0] == cell else f" for {check.cells[0]}"
+                how = f'{show(value)} breaks "{check.name}", which gives {check.expected:.6g}{where}{basis}.'
+                found.setdefault(check.name, how)
+        return found
 
     def warnings(self, cell: str, value: float, newer: Mapping[str, Correction | None]) -> list[str]:
         """Why `value` should not be saved without a second look."""
-        found: dict[str, str] = {}
-        for check in sorted(self.breaks(cell, value, newer), key=lambda check: check.cells[0] != cell):
-            where = "" if check.cells[0] == cell else f" for {check.cells[0]}"
-            text = f'{show(value)} breaks "{check.name}", which gives {check.expected:.6g}{where}.'
-            found.setdefault(check.name, text)
-        warnings, format = list(found.values()), self._slots[cell].format
+        warnings, format = list(self.breaks(cell, value, newer).values()), self._slots[cell].format
         if not format.covers(value):
-            warnings.append(f"Such a cell usually lies between {format.low:.6g} and {format.high:.6g}.")
+            low, high = (number_text(bound, 3) for bound in (format.low, format.high))
+            warnings.append(f"Such a cell usually lies between about {low} and {high}.")
         if format.decimals_of(value) is None:
             warnings.append(f"{show(value)} has more decimals than this column is printed with.")
         warnings += [

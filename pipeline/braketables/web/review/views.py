@@ -63,7 +63,7 @@ def _candidates(desk: Desk, evidence: Evidence, cell: Row) -> list[dict[str, Any
             "chance": chance,
             "chosen": value == chosen,
             "as_read": value == cell["reading"],
-            "breaks": list(dict.fromkeys(check.name for check in evidence.breaks(name, value, newer))),
+            "breaks": list(evidence.breaks(name, value, newer)),
         }
         for value, chance in chances.items()
         if value is not None

@@ -8,7 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from braketables import calc
+    from braketables.adding import add
     from braketables.building import build
+    from braketables.comparing import diff
     from braketables.errors import BrakeTablesError
     from braketables.extraction import extract
     from braketables.query import (
@@ -32,12 +34,14 @@ if TYPE_CHECKING:
 __all__ = [
     "BrakeTablesError",
     "Status",
+    "add",
     "brake_rules",
     "build",
     "calc",
     "cells",
     "cylinder_forces",
     "cylinders",
+    "diff",
     "explain",
     "extract",
     "fix_text",
@@ -55,7 +59,9 @@ __all__ = [
 _HOMES = {
     "BrakeTablesError": "errors",
     "Status": "status",
+    "add": "adding",
     "build": "building",
+    "diff": "comparing",
     "extract": "extraction",
     "fix_text": "repair.words",
 }

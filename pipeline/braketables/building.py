@@ -11,8 +11,8 @@ from braketables.curation import Curation, Folder, curate
 from braketables.errors import InputError, StaleError
 from braketables.locations import DESCRIPTOR, default_data
 from braketables.publish.folder import publish
-from braketables.publish.gate import enforce, run_suites
 from braketables.publish.gate_frames import gate_frames, recomputed_checks
+from braketables.publish.gate_process import waiting_gate
 from braketables.publish.package import package_files, to_arrow
 from braketables.query.store import open_snapshot
 from braketables.sources.reading import Progress
@@ -76,10 +76,11 @@ def build(
     Raises GateError, and publishes nothing, if an expectation fails. With `check` nothing is written,
     and StaleError says that `out` is not what `raw` builds.
     """
-    curation = curate(raw, expectations=expectations, progress=progress)
-    tables = {name: to_arrow(name, rows) for name, rows in curation.rows.items()}
-    checks = recomputed_checks(tables["cells"], curation.resolution)
-    enforce(run_suites(gate_frames(tables, checks), curation.expectations.suites))
+    with waiting_gate() as pass_gate:
+        curation = curate(raw, expectations=expectations, progress=progress)
+        tables = {name: to_arrow(name, rows) for name, rows in curation.rows.items()}
+        checks = recomputed_checks(tables["cells"], curation.resolution)
+        pass_gate(gate_frames(tables, checks), curation.expectations.suites)
     files = package_files(tables, _sources(curation))
     folder = Path(out) if out else default_data() if check and not Path("raw").is_dir() else Path("curated")
     if check:

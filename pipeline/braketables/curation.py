@@ -155,13 +155,14 @@ def curate(
     raw = default_raw() if raw is None else Path(raw)
     beside = raw.resolve().parent / "expectations"
     expected = Expectations(Path(expectations) if expectations else beside if beside.is_dir() else None)
-    sources, reader = read_sources(raw), Reader(progress)
+    sources = read_sources(raw)
     corrections = [Corrections(source.folder) for source in sources]
-    reader.prefetch(
+    pages = [
         (source.file(index), layout.page)
         for source in sources
         for index, layout in enumerate(source.content.table)
-    )
+    ]
+    reader = Reader(pages, progress)
     by_source = [source.drafts(reader) for source in sources]
     for decided, own in zip(corrections, by_source, strict=True):
         decided.apply({slot.id: slot for draft in own for slot in draft.slots if slot.id in draft.places})

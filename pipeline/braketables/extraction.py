@@ -18,14 +18,13 @@ from braketables.errors import BrakeTablesError, InputError, UsageError
 from braketables.kinds import AnyLayout, headings, levers, make_draft, numbers, pistons
 from braketables.kinds.base import Draft, MisfitError, Record, Records
 from braketables.publish.fields import DATASETS
-from braketables.read.decode import read_text
 from braketables.read.grid import Grid
-from braketables.read.passages import Passage, grid_passage, text_passage
+from braketables.read.passages import Passage, grid_passage
 from braketables.repair.relations.binding import check_names
 from braketables.repair.relations.declarations import DeclaredRelations, Relation
 from braketables.repair.resolver import Resolution
 from braketables.sources.expectations import Expectations
-from braketables.sources.reading import Progress, is_text
+from braketables.sources.reading import Progress, read_passages
 
 File = str | PathLike[str]
 
@@ -79,7 +78,7 @@ def resolve_alone(
     return draft, resolution
 
 
-def _has_forces(passage: Passage) -> bool:
+def has_forces(passage: Passage) -> bool:
     return sum(map(pistons.heading.is_body, passage.rows)) >= 2
 
 
@@ -88,10 +87,10 @@ def _tables_of_kind(kind: str, passages: list[Passage]) -> list[list[Passage]]:
     if kind == "lever-dimensions":
         return [passages]
     parts = [part for passage in passages for part in split_at_titles(passage)]
-    return [[part] for part in [part for part in parts if _has_forces(part)] or parts[:1]]
+    return [[part] for part in [part for part in parts if has_forces(part)] or parts[:1]]
 
 
-def _template(kind: str, strokes: Sequence[float], pressures: Sequence[float]) -> AnyLayout:
+def template_for(kind: str, strokes: Sequence[float], pressures: Sequence[float]) -> AnyLayout:
     if kind == "lever-dimensions":
         if strokes or pressures:
             raise UsageError("strokes and pressures belong to piston-force tables", "Leave them out.")
@@ -111,7 +110,7 @@ def _template(kind: str, strokes: Sequence[float], pressures: Sequence[float]) -
     return layout
 
 
-def _pages(passages: Iterable[Passage]) -> list[list[Passage]]:
+def by_page(passages: Iterable[Passage]) -> list[list[Passage]]:
     pages: dict[tuple[str, int | None], list[Passage]] = defaultdict(list)
     for passage in passages:
         pages[passage.file, passage.page].append(passage)
@@ -152,7 +151,7 @@ def _extract_kind(
 ) -> None:
     fresh = _TableIds()
     result.columns = DATASETS[dataset].columns
-    for page in _pages(passages):
+    for page in by_page(passages):
         for table in _tables_of_kind(template.kind, page):
             layout = template.model_copy(update={"id": fresh(table[0].file), "file": table[0].file})
             try:
@@ -218,33 +217,21 @@ def extract(
         raise UsageError(f"there is no kind of table {kind!r}", f"Choose one of: {', '.join(KINDS)}.")
     if name is None and (strokes or pressures):
         raise UsageError("strokes and pressures need a kind of table", "Add --as piston-forces.")
-    template = _template(KINDS[name][0], strokes, pressures) if name else None
+    template = template_for(KINDS[name][0], strokes, pressures) if name else None
     declared = DeclaredRelations(Path(relations), FORMULAS) if relations else None
 
-    result, passages = Extracted(), []
-    for path in filter(is_text, paths):
-        try:
-            passages.append(text_passage(str(path), read_text(path)))
-            if name is None:
-                raise InputError(
-                    "OCR text has no grid", "Say what it holds, as with --as piston-forces.", path
-                )
-        except InputError as error:
-            result.failures.append(error)
-    if others := [path for path in paths if not is_text(path)]:
-        from braketables.read.files import read_tables
-
-        read = read_tables(others, pages=pages, executor=executor, use_cache=use_cache, progress=progress)
-        result.grids, result.notices = read.grids, list(read.notices)
-        result.failures += read.failures
-    result.tables = [grid.as_json() for grid in result.grids]
+    read = read_passages(paths, pages=pages, executor=executor, use_cache=use_cache, progress=progress)
+    grids = [passage.grid for passage in read.passages if passage.grid]
+    result = Extracted(
+        grids, tables=[grid.as_json() for grid in grids], failures=read.failures, notices=read.notices
+    )
+    if name is None:
+        remedy = "Say what it holds, as with --as piston-forces."
+        texts = [passage.file for passage in read.passages if not passage.grid]
+        result.failures += [InputError("OCR text has no grid", remedy, file) for file in texts]
     if name and template:
-        order = {str(path): place for place, path in enumerate(paths)}
-        passages = sorted(
-            [*passages, *map(grid_passage, result.grids)], key=lambda each: order.get(each.file, len(order))
-        )
         extra = declared.content.relation if declared else []
-        _extract_kind(result, passages, template, KINDS[name][1], [*Expectations().relations, *extra])
+        _extract_kind(result, read.passages, template, KINDS[name][1], [*Expectations().relations, *extra])
     elif declared:
         _check_grids(result, declared)
     return result

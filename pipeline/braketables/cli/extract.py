@@ -9,10 +9,18 @@ from braketables.cli.progress import page_progress, say
 from braketables.errors import InputError, PartialError, UsageError
 from braketables.rows import printable, to_csv, to_table
 
+StrokesOption = Annotated[
+    str | None, typer.Option(metavar="0,70,...", help="Strokes in mm, where the heading is damaged.")
+]
+PressuresOption = Annotated[str | None, typer.Option(metavar="8,3.1", help="Pressures in kgf/cm², likewise.")]
+PagesOption = Annotated[
+    str | None, typer.Option(metavar="1,3-5", help="Pages of a PDF or TIFF. Default: all.")
+]
+
 _DOUBT_COLUMNS = ("cell_id", "raw_text", "value", "status", "reason")
 
 
-def _numbers(text: str | None, flag: str) -> list[float]:
+def number_list(text: str | None, flag: str) -> list[float]:
     """A list such as 8,3.1. Between semicolons, decimal commas will do: 8;3,1."""
     parts = (text or "").replace(",", ".").split(";") if ";" in (text or "") else (text or "").split(",")
     try:
@@ -49,18 +57,12 @@ def command(
             help="piston-forces, lever-dimensions, cylinders, cylinder-forces or spring-forces.",
         ),
     ] = None,
-    strokes: Annotated[
-        str | None, typer.Option(metavar="0,70,...", help="Strokes in mm, where the heading is damaged.")
-    ] = None,
-    pressures: Annotated[
-        str | None, typer.Option(metavar="8,3.1", help="Pressures in kgf/cm², likewise.")
-    ] = None,
+    strokes: StrokesOption = None,
+    pressures: PressuresOption = None,
     relations: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Check and repair by the relations in this TOML file.")
     ] = None,
-    pages: Annotated[
-        str | None, typer.Option(metavar="1,3-5", help="Pages of a PDF or TIFF. Default: all.")
-    ] = None,
+    pages: PagesOption = None,
     overlay: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Draw the grid and the doubtful cells on each page.")
     ] = None,
@@ -78,8 +80,8 @@ def command(
             files,
             kind=kind,
             relations=relations,
-            strokes=_numbers(strokes, "--strokes"),
-            pressures=_numbers(pressures, "--pressures"),
+            strokes=number_list(strokes, "--strokes"),
+            pressures=number_list(pressures, "--pressures"),
             pages=pages,
             use_cache=cache,
             progress=progress,

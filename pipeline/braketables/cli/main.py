@@ -1,5 +1,6 @@
 """The entry point. A command's module is imported only when that command runs, to keep queries quick."""
 
+import gc
 import os
 import sys
 from importlib import import_module
@@ -58,6 +59,8 @@ def make_app(names: tuple[str, ...] = COMMANDS) -> typer.Typer:
 def main(arguments: list[str] | None = None) -> None:
     """Run a command and exit with its code."""
     arguments = sys.argv[1:] if arguments is None else arguments
+    # Imports and the resolver make millions of small objects, which the collector need not visit so often.
+    gc.set_threshold(50_000)
     named = tuple(name for name in arguments[:1] if name in COMMANDS)
     try:
         make_app(named or COMMANDS)(arguments, prog_name="braketables")

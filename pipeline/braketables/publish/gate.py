@@ -35,7 +35,7 @@ class SuiteRun:
     frame: pd.DataFrame
 
 
-def _great_expectations() -> Any:
+def load_great_expectations() -> Any:
     # Unless told not to, it reports usage to its makers.
     os.environ.setdefault("GX_ANALYTICS_ENABLED", "false")
     import great_expectations
@@ -49,7 +49,9 @@ def _read_suite(path: Path, frames: Mapping[str, pd.DataFrame]) -> tuple[str, "E
     try:
         content = json.loads(read_text(path))
         dataset = content.get("meta", {}).get("dataset", content["name"])
-        suite = _great_expectations().ExpectationSuite(content["name"], expectations=content["expectations"])
+        suite = load_great_expectations().ExpectationSuite(
+            content["name"], expectations=content["expectations"]
+        )
     except json.JSONDecodeError as error:
         raise InputError(f"not valid JSON: {error.msg}", remedy, path, error.lineno) from None
     except InputError:
@@ -67,7 +69,7 @@ def run_suites(
     frames: Mapping[str, pd.DataFrame], suites: Sequence[Path], *, result_format: str = "BOOLEAN_ONLY"
 ) -> list[SuiteRun]:
     """Validate each frame that has rows against its suites. `result_format` is that of a success."""
-    gx = _great_expectations()
+    gx = load_great_expectations()
     from great_expectations.data_context.types.base import ProgressBarsConfig
 
     logging.getLogger("great_expectations").setLevel(logging.CRITICAL)

@@ -4,9 +4,6 @@ import math
 from functools import lru_cache
 from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
 from braketables.repair.spelling import DECIMAL_MARKS
 
 DIGITS = "0123456789"
@@ -55,12 +52,8 @@ class Glyphs(NamedTuple):
     after_mark: int | None
 
 
-class Candidates(NamedTuple):
-    """Digit strings that a text may stand for, as integers with their lengths and costs."""
-
-    digits: NDArray[np.float64]
-    lengths: NDArray[np.int64]
-    costs: NDArray[np.float64]
+# By their length and whether they begin with a zero: digit strings as rising integers, and their costs.
+Candidates = dict[tuple[int, bool], tuple[list[int], list[float]]]
 
 
 def glyphs_of(text: str) -> Glyphs:
@@ -70,14 +63,13 @@ def glyphs_of(text: str) -> Glyphs:
     return Glyphs(text[:place] + text[place + 1 :], place, len(text) - place - 1)
 
 
-def mark_cost(glyphs: Glyphs, length: NDArray[np.int64], decimals: int) -> NDArray[np.float64]:
-    """The cost of the decimal mark as read, for printed numbers of `length` digits with `decimals`."""
+def mark_cost(glyphs: Glyphs, length: int, decimals: int) -> float:
+    """The cost of the decimal mark as read, for a printed number of `length` digits with `decimals`."""
     if glyphs.before_mark is None:
-        return np.full(length.shape, LOST_MARK if decimals else 0.0)
+        return LOST_MARK if decimals else 0.0
     if not decimals:
-        return np.full(length.shape, STRAY_MARK if glyphs.before_mark and glyphs.after_mark else LOST_MARK)
-    in_place = (length - decimals == glyphs.before_mark) | (decimals == glyphs.after_mark)
-    return np.where(in_place, 0.0, MOVED_MARK)
+        return STRAY_MARK if glyphs.before_mark and glyphs.after_mark else LOST_MARK
+    return 0.0 if length - decimals == glyphs.before_mark or decimals == glyphs.after_mark else MOVED_MARK
 
 
 def _glyph_cost(glyph: str, digit: str) -> float:
@@ -94,6 +86,7 @@ def _surplus_cost(text: str, place: int) -> float:
     return DOUBLED_DIGIT if place and text[place - 1] == glyph else EXTRA_DIGIT
 
 
+@lru_cache(maxsize=1 << 14)
 def cheapest_cost(text: str) -> float:
     """The cost of the likeliest digits behind `text`, whatever they are."""
     return sum(
@@ -177,8 +170,9 @@ def candidates(text: str) -> Candidates:
                 if (cost := stem_cost + extra) <= limit and cost < costs.get(digits, math.inf):
                     costs[digits] = cost
     costs.pop("", None)
-    return Candidates(
-        np.array(list(map(float, costs))),
-        np.array(list(map(len, costs)), dtype=np.int64),
-        np.array(list(costs.values())),
-    )
+    found: Candidates = {}
+    for digits in sorted(costs):
+        numbers, their_costs = found.setdefault((len(digits), digits[0] == "0"), ([], []))
+        numbers.append(int(digits))
+        their_costs.append(costs[digits])
+    return found

@@ -1,10 +1,9 @@
 """How well each value explains a cell's text: the candidate readings and their costs."""
 
 import math
+from bisect import bisect_left, bisect_right
 from functools import lru_cache
 from typing import NamedTuple
-
-import numpy as np
 
 from braketables.read.grid import Origin
 from braketables.repair import confusions
@@ -35,24 +34,44 @@ def _garble_cost(text: str) -> float:
     return 5.0 + sum(2.3 if glyph.isdigit() else 3.9 for glyph in text)
 
 
+def _printings(value: float, format: Format) -> list[tuple[str, int]]:
+    """The digits and decimal places with which `value` may be printed."""
+    return [
+        (f"{abs(value):.{decimals}f}".replace(".", ""), decimals)
+        for decimals in format.decimals
+        if round(value, decimals) == value
+    ]
+
+
+def _direct_cost(glyphs: confusions.Glyphs, value: float, format: Format) -> float:
+    costs = (
+        confusions.misreading_cost(glyphs.text, digits) + confusions.mark_cost(glyphs, len(digits), decimals)
+        for digits, decimals in _printings(value, format)
+    )
+    return min(costs, default=math.inf)
+
+
 @lru_cache(maxsize=1 << 14)
 def _candidate_costs(text: str, format: Format) -> dict[float, float]:
     sign, text = split_sign(text)
     glyphs = confusions.glyphs_of(text)
     if len(text) > _LONGEST_NUMBER or confusions.cheapest_cost(glyphs.text) > _garble_cost(text):
         return {}
-    digits, lengths, costs = confusions.candidates(glyphs.text)
+    if format.low == format.high:
+        cost = _direct_cost(glyphs, format.low, format)
+        return {format.low: cost} if cost < _garble_cost(text) else {}
+    if not format.lengths[0] - 1 <= len(glyphs.text) <= format.lengths[1] + 3:
+        return {}
     found: dict[float, float] = {}
-    for decimals in format.decimals:
-        values = sign * digits / 10**decimals
-        no_leading_zero = (lengths == decimals + 1) | (
-            (lengths > decimals) & (digits >= 10.0 ** (lengths - 1))
-        )
-        kept = np.flatnonzero(no_leading_zero & (values >= format.low) & (values <= format.high))
-        if kept.size:
-            totals = costs[kept] + confusions.mark_cost(glyphs, lengths[kept], decimals)
-            for value, cost in zip(values[kept].tolist(), totals.tolist(), strict=True):
-                found[value] = min(cost, found.get(value, math.inf))
+    for (length, padded), (numbers, costs) in confusions.candidates(glyphs.text).items():
+        for decimals in format.decimals:
+            # Only a number below 1 begins with a zero.
+            if length == decimals + 1 or (length > decimals and not padded):
+                scale, mark = 10**decimals, confusions.mark_cost(glyphs, length, decimals)
+                low, high = sorted((sign * format.low * scale, sign * format.high * scale))
+                for place in range(bisect_left(numbers, low - 1e-6), bisect_right(numbers, high + 1e-6)):
+                    value = sign * numbers[place] / scale
+                    found[value] = min(costs[place] + mark, found.get(value, math.inf))
     return found
 
 
@@ -74,11 +93,8 @@ def _shape_cost(text: str, format: Format, spelt: list[float]) -> float:
     cost = 0.0 if spelt else confusions.cheapest_cost(glyphs.text)
     if glyphs.before_mark is not None and not spelt:
         cost += confusions.LOST_MARK
-    if math.isfinite(format.high - format.low):
-        shortest = len(f"{abs(format.low):.0f}") + min(format.decimals)
-        longest = len(f"{abs(format.high):.0f}") + max(format.decimals)
-        cost += _WRONG_LENGTH * max(shortest - len(glyphs.text), len(glyphs.text) - longest, 0)
-    return cost
+    shortest, longest = format.lengths
+    return cost + _WRONG_LENGTH * max(shortest - len(glyphs.text), len(glyphs.text) - longest, 0)
 
 
 class Likelihood:
@@ -101,7 +117,9 @@ class Likelihood:
         in_range = self.reading is not None and format.covers(self.reading)
         self.garble = math.inf if in_range or self.clear else _garble_cost(self.raw)
         # The cost under a value that the text is no reading of.
-        self.floor = -float(np.logaddexp(-self.misprint, -self.garble)) if self.raw else 0.0
+        self.floor = (
+            -math.log(math.exp(-self.misprint) + math.exp(-self.garble) + 1e-200) if self.raw else 0.0
+        )
 
     @property
     def clear(self) -> bool:
@@ -139,13 +157,6 @@ class Likelihood:
                 costs[int(self.raw) / 10**decimals] = confusions.STRAY_MARK
         return costs | dict.fromkeys(self.spelt, 0.0)
 
-    def _printings(self, value: float) -> list[tuple[str, int]]:
-        return [
-            (f"{abs(value):.{decimals}f}".replace(".", ""), decimals)
-            for decimals in self.format.decimals
-            if round(value, decimals) == value
-        ]
-
     def cost(self, value: float) -> float:
         """The cost of misreading `value` as this text, also for a value that is no listed candidate."""
         if value in self.costs:
@@ -153,13 +164,7 @@ class Likelihood:
         sign, text = split_sign(self.raw)
         if not text or self.clear or len(text) > _LONGEST_NUMBER or sign * value < 0:
             return math.inf
-        glyphs = confusions.glyphs_of(text)
-        costs = (
-            confusions.misreading_cost(glyphs.text, digits)
-            + float(confusions.mark_cost(glyphs, np.array(len(digits)), decimals))
-            for digits, decimals in self._printings(value)
-        )
-        return self._edited(min(costs, default=math.inf))
+        return self._edited(_direct_cost(confusions.glyphs_of(text), value, self.format))
 
     def shows(self, value: float) -> bool:
         """Whether `value` is a plausible reading: likelier than noise or a misprint, and half legible."""
@@ -171,7 +176,7 @@ class Likelihood:
         return any(
             confusions.legible_share(text, digits) >= 0.5
             for text in texts
-            for digits, _ in self._printings(value)
+            for digits, _ in _printings(value, self.format)
         )
 
     def suitability(self) -> Suitability:
@@ -180,5 +185,5 @@ class Likelihood:
         count = min((format.high - format.low) * 10 ** max(format.decimals) + 1, 1e5)
         mass = sum(math.exp(-cost) for value, cost in self.costs.items() if format.covers(value))
         # The relations will narrow the range, so only half its cost is charged.
-        as_number, as_noise = mass / math.sqrt(count), math.exp(-min(self.floor, 200.0))
+        as_number, as_noise = mass / math.sqrt(count), math.exp(-self.floor)
         return Suitability(-math.log(as_number + as_noise), mass > 3 * as_noise)

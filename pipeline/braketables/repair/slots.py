@@ -1,8 +1,10 @@
 """What the resolver is given: places where a number is printed, and the text read there."""
 
 import math
+import sys
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Literal
 
 from braketables.read.grid import Cell, Origin
@@ -19,6 +21,14 @@ class Format:
     decimals: tuple[int, ...] = (0,)
     low: float = -math.inf
     high: float = math.inf
+
+    @cached_property
+    def lengths(self) -> tuple[int, int]:
+        """The fewest and the most digits of a number in the range."""
+        if not math.isfinite(self.high - self.low):
+            return 0, sys.maxsize
+        whole = [len(f"{abs(bound):.0f}") for bound in (self.low, self.high)]
+        return whole[0] + min(self.decimals), whole[1] + max(self.decimals)
 
     def covers(self, value: float) -> bool:
         return self.low <= value <= self.high

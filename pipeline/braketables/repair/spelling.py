@@ -1,6 +1,7 @@
 """What number a text spells, taken at its word."""
 
 import re
+from functools import lru_cache
 from typing import NamedTuple
 
 DECIMAL_MARKS = ",.·•‧∙"
@@ -26,6 +27,7 @@ def split_sign(text: str) -> tuple[int, str]:
     return 1, text
 
 
+@lru_cache(maxsize=1 << 14)
 def spellings(text: str) -> list[Spelling]:
     """Every number that `text` spells in some convention; none if it is no number.
 

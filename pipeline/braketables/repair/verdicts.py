@@ -23,6 +23,8 @@ _STANDS_OUT = 0.5
 _EVIDENCE = math.log(8)
 # Nothing that is read from damaged print is certain.
 _MOST_CONFIDENCE = 0.9999
+# A loose check that is missed by this many tolerances is broken.
+_FAR_OFF = 4
 _RUNNERS_UP = 5
 
 
@@ -78,7 +80,7 @@ class _Judge:
             slot.id: self._printed(slot, value)
             for slot, quantity in network.quantity_of.items()
             if (value := self._best[quantity][0]) is not None
-            and (self._text(slot).raw or self._best[quantity][1] > 0.2)
+            and (value in self._text(slot).spelt or self._best[quantity][1] > 0.3)
         }
         for constraint in constraints:
             if isinstance(constraint, Equation | Fit):
@@ -165,7 +167,7 @@ class _Judge:
         how = "As read" if as_read else f'"{text.raw}" is a misreading of {show(value)}, which'
         if not quantity.on_step(value):
             verdict.settle(Status.CONFLICT, f"{show(value)} is no multiple of {show(quantity.step or 0)}.")
-        elif any(not check.loose for check in off_line):
+        elif any(not check.loose or abs(check.residual) > _FAR_OFF * check.tolerance for check in off_line):
             self._settle_conflict(slot, off_line)
         elif support and share >= TRUST and not off_line:
             status = Status.VERIFIED if as_read else Status.CORRECTED
@@ -209,7 +211,7 @@ class _Judge:
         return text.suitability().believable
 
     def _settle_conflict(self, slot: Slot, broken: Sequence[Check]) -> None:
-        check = next(check for check in broken if not check.loose)
+        check = min(broken, key=lambda check: check.loose)
         gives = f", which gives {check.expected:.6g}" if check.cells[0] == slot.id else ""
         reason = f'Breaks "{check.name}"{gives}, and no repair stands out; perhaps a misprint.'
         self.verdicts[slot.id].settle(Status.CONFLICT, reason)
@@ -226,7 +228,7 @@ class _Judge:
                     self._settle_conflict(slot, [check])
 
     def _infer_lost_cells(self) -> None:
-        """Give a lost cell the value that a trusted repetition or an exact equation of trusted cells fixes."""
+        """Give a lost cell the value that a repetition or an exact equation of trusted cells fixes."""
         exact: dict[str, list[Check]] = defaultdict(list)
         for equation, check in self._equations:
             for cell in check.cells if equation.exact and check.holds else ():

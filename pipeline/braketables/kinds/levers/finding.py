@@ -23,7 +23,7 @@ _MOST_SIDE_BY_SIDE = 6
 _WEIGHT_CLASS = re.compile(r"\d{1,3}([,.]\d)?\s*(?:[—–~-]+|bis)\s*\d{1,3}([,.]\d)?")
 _TOTAL = re.compile(r"\+\s*b\w?\s*[=-]?\s*(\d{3,4})", re.IGNORECASE)
 _AXLES = re.compile(r"(\d)\s*-?\s*achsige", re.IGNORECASE)
-_INCH = re.compile(r"""br\W{0,2}\s+(\d{1,2})\s*(?:["”″“]|''|Zoll)""", re.IGNORECASE)
+_INCH = re.compile(r"""br\W{0,2}\s+([4-9]|[12]\d)\s*(?:["”″“*'°]|Zoll)""", re.IGNORECASE)
 # Costs of a row's arm a, given the row before: rows lost between them, and a new block.
 _ROWS_LOST, _NEW_BLOCK = 6.0, 10.0
 # What it costs, about, to print a weight that the row before did not give away.
@@ -44,7 +44,9 @@ def _side_by_side(passage: Passage) -> list[Passage]:
     starts = sorted(column for column, count in classes.items() if count >= 2)
     if len(starts) < 2:
         return [passage]
-    bounds = [0, *starts[1:], grid.shape[1]]
+    # A heading may begin in the empty column between two blocks.
+    used = Counter(cell.column for cell in grid.cells if cell.text.strip())
+    bounds = [0, *(start - (used[start - 1] <= 1) for start in starts[1:]), grid.shape[1]]
     return [grid_passage(grid, range(start, end)) for start, end in pairwise(bounds)]
 
 
@@ -123,8 +125,47 @@ def _heads_a_block(text: str) -> bool:
     return bool(_TOTAL.search(text)) or headings.mentions(text, "gesamthebel")
 
 
+def _is_solid(found: _Found, total: int) -> bool:
+    """Whether a row is beyond doubt a lever row, and no other numbers that happen to be in range."""
+    plain = {
+        name: text.reading
+        for name, text in found.texts.items()
+        if text.reading and text.format.covers(text.reading)
+    }
+    start, end, a, b = (plain.get(name, 0.0) for name in ("weight_from", "weight_to", "a", "b"))
+    narrow_class = start < end < 1.25 * start
+    return (narrow_class and bool(_WEIGHT_CLASS.search(found.row.source.text))) or (
+        a + b == total and bool(a and b and (start or end)) and not a % _STEP
+    )
+
+
+def _lever_rows(rows: list[_Found]) -> list[_Found]:
+    """The rows that show their arms or continue the row before, in runs of which one row is solid."""
+    runs: list[list[tuple[_Found, int, int]]] = []
+    for found, (total, arm) in zip(rows, _arms(rows), strict=True):
+        if not runs or runs[-1][-1][1:] != (total, arm - _STEP):
+            runs.append([])
+        runs[-1].append((found, total, arm))
+    kept = []
+    for run in runs:
+        solid = [place for place, (found, total, _) in enumerate(run) if _is_solid(found, total)]
+        for place, (found, total, arm) in enumerate(run):
+            arms = [
+                name in found.texts and found.texts[name].shows(value)
+                for name, value in (("a", arm), ("b", total - arm))
+            ]
+            near = solid and min(
+                abs(found.row.source.number - run[each][0].row.source.number) for each in solid
+            ) <= 2 * len(run)
+            if (solid and solid[0] <= place <= solid[-1]) or (near and any(arms)) or (solid and all(arms)):
+                kept.append(found)
+    return kept
+
+
 def _blocks(passage: Passage, rows: list[_Found]) -> Iterator[tuple[Block, int]]:
     """The blocks of one column of rows, each with the total that its rows add up to."""
+    if not rows:
+        return
     heads = [row.number for row in passage.rows if _heads_a_block(row.text)]
     parts: list[tuple[list[list[_Found]], int]] = []
     last, last_arm = None, 0
@@ -151,9 +192,14 @@ def _read_heading(block: Block, total: int, above: list[TextRow], caption: str) 
     texts = [*caption.split("\n"), *(row.text for row in above)]
     totals = [(row, match) for row in above for match in _TOTAL.finditer(row.text)]
     # The rows' own sum ties a printed total to them, even among several headings.
-    for row, match in [each for each in totals if int(each[1][1]) == total][:1] or (
-        totals if len(totals) == 1 else []
-    ):
+    fitting = [
+        (row, match)
+        for row in passage.rows
+        if row.number < block.runs[0][0].source.number
+        for match in _TOTAL.finditer(row.text)
+        if int(match[1]) == total
+    ]
+    for row, match in totals if len(totals) == 1 else fitting[-1:]:
         if text := text_at(as_line(passage, row), match.span(1)):
             block.total = row, text
     if block.total is None and str(total) in _TOTAL.findall(caption):
@@ -192,16 +238,17 @@ def find_blocks(passages: Sequence[Passage]) -> list[Block]:
             for source in passage.rows:
                 for place, found in _rows_in(passage, source):
                     columns[place].append(found)
+            side_by_side = sum(bool(_lever_rows(rows)) for rows in columns.values()) > 1
             for rows in columns.values():
                 last = 0
-                for block, total in _blocks(passage, rows):
+                for block, total in _blocks(passage, _lever_rows(rows)):
                     above = [
                         row for row in passage.rows if last < row.number < block.runs[0][0].source.number
                     ]
                     _read_heading(
                         block, total, above, passage.caption if not last and len(parts) == 1 else ""
                     )
-                    if len(columns) > 1:
+                    if side_by_side:
                         block.brake_type = block.inch = None
                     blocks.append(block)
                     last = block.runs[-1][-1].source.number

@@ -40,9 +40,11 @@ def _check_strokes(draft: Draft, resolution: Resolution) -> None:
     for stroke, slots in _by_label(draft, "force", "stroke").items():
         shifts = [_shift(resolution.verdicts[slot.id]) for slot in slots]
         one_way = max(sum(0 < sign * shift <= _SMALL_SHIFT for shift in shifts) for sign in (1, -1))
-        if one_way >= max(3, 0.4 * len(slots)):
+        if one_way >= max(3, 0.25 * len(slots)):
             doubt = f"many forces at {stroke:g} mm are off in one direction, so that stroke may be wrong"
-            draft.doubts.update(dict.fromkeys((slot.id for slot in slots), doubt))
+            # A wrong stroke bends the fitted lines, and with them the other columns' checks.
+            forces = [slot for slot in draft.slots if slot.field == "force"] if one_way > 3 else slots
+            draft.doubts.update(dict.fromkeys((slot.id for slot in forces), doubt))
 
 
 def _check_rows(draft: Draft, layout: Layout, resolution: Resolution) -> None:

@@ -12,6 +12,7 @@ from braketables.kinds.base import as_line
 from braketables.kinds.pistons.drafting import trial_line
 from braketables.kinds.pistons.heading import (
     StrokeHeading,
+    is_body,
     numbers_in,
     position_in,
     stroke_heading,
@@ -28,11 +29,12 @@ _SIZES = range(4, 27)
 _TRIED_LABELS = 4
 # The stroke column that only short-stroke cylinders fill, and the longest stroke that they reach.
 _SHORT_STROKE, _LONGEST_SHORT_STROKE = 85, 100
-_TWIN = re.compile(r"^\W*([2-4])\s*[x×X%:<*]\s*\d")
-_SHORT = re.compile(r"^\W*\d{1,2}\W{0,3}k\b")
+# How a row of the automatic brake begins: 12", 2×14" or 13"k, with any glyph for the inch mark.
+_CYLINDER = re.compile(r"^[^\w|]*(?:([2-4])\s*[x×X%:<*]\s*)?([4-9]|[12]\d)(?:\W{0,3}(k)\b)?")
 _NO_VALUE = re.compile(r"[\s—–\-.]*")
 # Costs of a row's labels, given the row before.
 _SKIPPED_ROW, _SMALLER_CYLINDER, _ODD_SIZE, _OTHER_CYLINDER = 4.0, 7.0, 1.5, 12.0
+_NOT_AS_NAMED = 7.0
 
 Scored = list[tuple[RowLabels, float]]
 
@@ -50,7 +52,8 @@ def _scored(passage: Passage, source: TextRow, layout: Layout, choices: list[Row
     if len(values) < 4:
         # So damaged that the cheapest repair of each token must stand in for the plain numbers.
         values += [value for value in _rough_values(source) if value not in values]
-    lines.sort(key=lambda each: -_hits(each[1], values))
+    named = None if layout.pressures else _cylinder_named(passage, source)
+    lines.sort(key=lambda each: -_hits(each[1], values) - bool(named and each[0].inch == int(named[2])))
     scored, forces_shown = [], []
     for labels, line in lines[:_TRIED_LABELS]:
         best = splittings(line, most=1)[0]
@@ -93,7 +96,8 @@ def _blank_strokes(
     source: TextRow, layout: Layout, heading: StrokeHeading | None, short: bool, one_more: bool
 ) -> list[float]:
     """The strokes that a row of the automatic brake leaves blank."""
-    if heading and heading.columns and len(heading.columns) == len(layout.strokes):
+    run_together = any(sum(map(str.isdigit, cell.text)) > 6 for cell in source.cells.values())
+    if heading and len(heading.columns) == len(layout.strokes) and not run_together:
         filled = {cell.column for cell in source.cells.values() if not _NO_VALUE.fullmatch(cell.text)}
         return [
             stroke
@@ -150,6 +154,13 @@ def _likeliest(rows: list[Scored], order: list[object]) -> tuple[float, list[tup
     return -total, chosen
 
 
+def _cylinder_named(passage: Passage, source: TextRow) -> re.Match[str] | None:
+    """The cylinder at the start of a row, or on a line of its own between it and its other position."""
+    beside = [row for row in passage.rows if abs(row.number - source.number) == 1 and not is_body(row)]
+    lines = [source, *(row for row in beside if position_in(source.text) and "br" in row.text + source.text)]
+    return next(filter(None, (_CYLINDER.match(row.text) for row in lines)), None)
+
+
 def _choices(passage: Passage, layout: Layout) -> list[tuple[TextRow, list[RowLabels]]]:
     """Each line that may hold forces, with all the labels that it may have."""
     heading, one_more = stroke_heading(passage), _has_one_stroke_more(passage, layout)
@@ -170,9 +181,10 @@ def _choices(passage: Passage, layout: Layout) -> list[tuple[TextRow, list[RowLa
                 )
             )
             continue
-        twin, short = _TWIN.match(source.text), bool(_SHORT.match(source.text))
+        named = _cylinder_named(passage, source)
+        short = bool(named and named[3])
         labels = {
-            "count": int(twin[1]) if twin else 1,
+            "count": int(named[1] or 1) if named else 1,
             "short_stroke": short,
             "position": position_in(source.text),
             "blank": _blank_strokes(source, layout, heading, short, one_more),
@@ -217,6 +229,12 @@ def find_rows(passage: Passage, layout: Layout) -> list[Row]:
     if not found:
         return []
     scores = _with_neighbours(passage, layout, found)
+    for (source, _, _), scored in zip(found, scores, strict=True) if not layout.pressures else ():
+        # The valve has a size in inches too, which must not pass for the cylinder's.
+        if named := _cylinder_named(passage, source):
+            scored[:] = [
+                (labels, cost + _NOT_AS_NAMED * (labels.inch != int(named[2]))) for labels, cost in scored
+            ]
     order: list[object] = [*layout.pressures] or list(
         dict.fromkeys(scored[0][0].position for scored in scores)
     )
@@ -231,6 +249,10 @@ def find_rows(passage: Passage, layout: Layout) -> list[Row]:
             )
         )
     _share_cylinder_marks(rows)
+    names = Counter(row.labels.model_dump_json(exclude={"blank"}) for row in rows)
+    for row in rows:
+        if names[row.labels.model_dump_json(exclude={"blank"})] > 1:
+            row.doubt = "another row seems to have the same labels, so one of them is misread"
     return rows
 
 

@@ -2,9 +2,10 @@
 
 import math
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import pairwise, takewhile
+from statistics import median
 from typing import Any
 
 from braketables.calc.formulas import piston_area
@@ -19,7 +20,8 @@ _LONGEST_STROKE = 400
 _PRESSURE = re.compile(
     r"(?<![\d,.])(\d{1,2}(?:[,.]\d{1,2})?)\s*(?:k[gpo]\W{0,2}[a-z]{0,2}m|at\b|atü)", re.IGNORECASE
 )
-_STROKE_NOTE = re.compile(r"(?<![\d.])(\d{2,3})\s*mm\s*Hu[bh]", re.IGNORECASE)
+_STROKE_NOTE = re.compile(r"(?<![\d.])([4-9]\d|[1-3]\d\d)\s*mm\s*Hu[bh]", re.IGNORECASE)
+_ZERO_AS_LETTER = re.compile(r"(?:^|[\s|])([Oo°Q]|\(\))[\s|]+$")
 _UNIT_AFTER = re.compile(r"(?<=\d)(mm|kg)$", re.IGNORECASE)
 
 
@@ -32,12 +34,15 @@ class StrokeHeading:
     columns: list[int]
 
 
-def numbers_in(row: TextRow) -> list[tuple[int, float]]:
-    """The plain numbers of a line with their offsets. Nothing here has three decimals, so 1.250 is 1250."""
+def numbers_in(row: TextRow, *, grouped: bool = True) -> list[tuple[int, float]]:
+    """The plain numbers of a line with their offsets. Nothing here has three decimals, so 1.250 is 1250.
+
+    With `grouped`, a grid's cell such as 10 360 is one number.
+    """
     whole_cells = {
         span[0]: (span[1], found[-1].value)
         for span, cell in row.cells.items()
-        if (found := spellings(cell.text))
+        if grouped and (found := spellings(cell.text))
     }
     numbers, resume = [], 0
     for token in TOKEN.finditer(row.text, 0, LONGEST_LINE):
@@ -71,47 +76,70 @@ def is_body(row: TextRow) -> bool:
     return len(values) >= 3 and sum(value > _LONGEST_STROKE for value in values) >= 2
 
 
+def usual_force_count(passage: Passage) -> int:
+    """How many plain forces most rows end in: multiples of 5 that lie close together."""
+    counts: Counter[int] = Counter()
+    for row in filter(is_body, passage.rows):
+        values = [value for _, value in numbers_in(row)]
+        middle = median(values[-3:])
+        close = [value for value in values if 0.8 * middle <= value <= 1.3 * middle]
+        # The first of them is the gross force, or a force that is not missed in the count.
+        counts[sum(value % 5 == 0 for value in close[1:])] += 1
+    return max(counts, key=lambda count: (counts[count], -count), default=0)
+
+
+def _strokes_in(row: TextRow) -> list[tuple[int, float]]:
+    """The numbers at the end of a line that rise in fives, with their offsets."""
+    pressures = [match.span(1) for match in _PRESSURE.finditer(row.text)]
+    numbers = [
+        each
+        for each in numbers_in(row, grouped=False)
+        if not any(start <= each[0] < end for start, end in pressures)
+    ]
+    # The 2 of cm2 reads as a number.
+    numbers = [each for each in numbers if not (pressures and each[1] == 2)]
+    strokes: list[tuple[int, float]] = []
+    for start, value in reversed(numbers):
+        if value % 5 or value >= (strokes[0][1] if strokes else _LONGEST_STROKE):
+            break
+        strokes.insert(0, (start, value))
+    if strokes and strokes[0][1] and (zero := _ZERO_AS_LETTER.search(row.text, 0, strokes[0][0])):
+        strokes.insert(0, (zero.start(1), 0.0))
+    return strokes
+
+
+def _by_columns(rows: list[TextRow]) -> list[TextRow]:
+    """A grid's heading as one line, column by column, for strokes that are scattered over its rows."""
+    cells = sorted(
+        (cell for row in rows for cell in row.cells.values()), key=lambda cell: (cell.column, cell.row)
+    )
+    numbered = [row.number for row in rows if any(map(str.isdigit, row.text))]
+    text = " | ".join(
+        " ".join(_STROKE_NOTE.sub("", cell.text).split())
+        for cell in cells
+        if any(map(str.isdigit, cell.text))
+    )
+    return [TextRow(numbered[-1], text)] if text else []
+
+
 def stroke_heading(passage: Passage) -> StrokeHeading | None:
-    """The line above the forces whose numbers are all strokes, rising in fives."""
-    for row in passage.rows:
-        if is_body(row):
-            return None
-        pressures = [match.span(1) for match in _PRESSURE.finditer(row.text)]
-        numbers = [
-            each for each in numbers_in(row) if not any(start <= each[0] < end for start, end in pressures)
-        ]
-        # The l of litres and the 2 of cm2 read as numbers. A stroke of 0 misread as 1 must not pass.
-        while (
-            numbers
-            and numbers[0][1] in (1, 2)
-            and (len(numbers) < 2 or row.cells or numbers[1][1] in (0, 1, 2) or pressures)
-        ):
-            numbers.pop(0)
-        strokes = [value for _, value in numbers]
-        rising = all(first < second for first, second in pairwise(strokes))
-        if (
-            len(strokes) >= 3
-            and rising
-            and all(value % 5 == 0 and value <= _LONGEST_STROKE for value in strokes)
-        ):
+    """The line above the forces that lists the strokes, unless damage hides one of them."""
+    least = max(3, usual_force_count(passage))
+    above = list(takewhile(lambda row: not is_body(row), passage.rows))
+    for row in [*above, *_by_columns(above)]:
+        if len(strokes := _strokes_in(row)) >= least:
             columns = [
                 cell.column
-                for start, _ in numbers
+                for start, _ in strokes
                 for span, cell in row.cells.items()
                 if span[0] <= start < span[1]
             ]
-            if len(set(columns)) != len(strokes):
-                return StrokeHeading(row.number, strokes, [])
-            return _with_zero(passage, StrokeHeading(row.number, strokes, columns))
+            return StrokeHeading(
+                row.number,
+                [value for _, value in strokes],
+                columns if len(set(columns)) == len(strokes) else [],
+            )
     return None
-
-
-def _with_zero(passage: Passage, heading: StrokeHeading) -> StrokeHeading:
-    """A lone 0 is often read as a letter."""
-    for cell in passage.rows[heading.number - 1].cells.values():
-        if cell.column == heading.columns[0] - 1 and cell.text.strip() in ("O", "o", "()", "°", "Q", "D"):
-            return StrokeHeading(heading.number, [0.0, *heading.strokes], [cell.column, *heading.columns])
-    return heading
 
 
 def _pressures_by_arithmetic(passage: Passage) -> list[float]:
@@ -133,6 +161,18 @@ def _pressures_by_arithmetic(passage: Passage) -> list[float]:
                 )
     least = max(2, 0.45 * max(votes.values(), default=0)) if len(numbers) > 4 else 1
     return sorted((pressure for pressure, count in votes.items() if count >= least), reverse=True)
+
+
+def _pressures_in_a_column(passage: Passage) -> list[float]:
+    """Those of a grid's column that holds a few small numbers again and again."""
+    columns: dict[int, list[float]] = defaultdict(list)
+    for row in filter(is_body, passage.rows):
+        for cell in row.cells.values():
+            columns[cell.column] += [spelling.value for spelling in spellings(cell.text)[:1]]
+    for values in columns.values():
+        if values and 2 * len(set(values)) <= len(values) and all(0.5 < value < 13 for value in values):
+            return list(dict.fromkeys(values))
+    return []
 
 
 def _heading_text(passage: Passage) -> str:
@@ -177,17 +217,18 @@ def complete(layout: Layout, passage: Passage, title: str) -> Layout:
             headings.mentions(heading, word, 80) for word in ("hilfs", "behalter", "halter", "luftbe")
         )
         found |= {
-            "columns": ["size", *(["reservoir"] if reservoir else [])],
+            "columns": layout.columns
+            if "columns" in layout.model_fields_set
+            else ["size", *["reservoir"] * reservoir],
             "pressures": [],
             "direct_pressures": pressures,
             "direct_stroke": layout.direct_stroke or stroke_note(heading),
         }
     else:
-        by_arithmetic, named = _pressures_by_arithmetic(passage), _pressures_named(heading)
-        # A title that names all the pressures which the arithmetic shows may name one that damage hides.
-        pressures = layout.pressures or (
-            named if set(by_arithmetic) < set(named) and len(named) <= 2 else by_arithmetic
-        )
+        shown = _pressures_by_arithmetic(passage) or _pressures_in_a_column(passage)
+        named = _pressures_named(heading)
+        # A title that names all the pressures which the rows show may name one that damage hides.
+        pressures = layout.pressures or (named if set(shown) < set(named) and len(named) <= 2 else shown)
         found["pressures"] = pressures
     if not pressures and (direct or positions < 2):
         remedy = "Give them in kgf/cm², as --pressures 8,3.1 or as `pressures` in source.toml."

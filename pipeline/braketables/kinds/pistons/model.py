@@ -39,6 +39,8 @@ class Layout(TableLayout):
 
     kind: Literal["piston-forces"]
     brake_type: str | None = None
+    # Tables of a source that name the same family have the same bores and springs, and check each other.
+    family: str | None = None
     columns: list[Role] = ["size", "diameter", "area", "pressure", "gross"]
     strokes: list[Stroke] = []
     pressures: list[Size] = []

@@ -57,7 +57,7 @@ def _cylinders(draft: Draft, resolution: Resolution) -> Iterator[Record]:
 
 
 def _springs(draft: Draft, fit: Fit, resolution: Resolution, brake_type: str | None) -> Iterator[Record]:
-    """The spring that a size's trusted forces in the whole source imply, at this table's strokes."""
+    """The spring that a size's trusted forces in the whole family imply, at this table's strokes."""
     heights, cells = {}, []
     for point in fit.points:
         verdicts = [resolution.verdicts[slot.id] for slot in point.slots]

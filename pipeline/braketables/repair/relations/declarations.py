@@ -12,7 +12,8 @@ from braketables.read.toml import line_of, parse_toml
 from braketables.repair.relations.expressions import Expression, Functions, split_equation
 from braketables.repair.slots import Label, Labels
 
-# Label (or "field") -> the value it must have, or a list of such values. "none" means no such label.
+# Label (or "field") -> the value it must have, or a list of such values.
+# "none": it has no such label; "any": it has.
 Selector = dict[str, Label | list[Label]]
 Margin = Annotated[float, Field(ge=0, allow_inf_nan=False)]
 
@@ -20,7 +21,9 @@ Margin = Annotated[float, Field(ge=0, allow_inf_nan=False)]
 def selects(selector: Selector, field: str, labels: Labels) -> bool:
     for key, wanted in selector.items():
         value = field if key == "field" else labels.get(key, "none")
-        if value not in wanted if isinstance(wanted, list) else value != wanted:
+        if value not in (wanted if isinstance(wanted, list) else [wanted]) and (
+            wanted != "any" or value == "none"
+        ):
             return False
     return True
 

@@ -160,7 +160,7 @@ class EquationFactor(Factor):
         holds = OTHER not in likeliest and self._weights(values, roundings) > 0.1
         for place, (quantity, belief) in enumerate(zip(self.quantities, beliefs, strict=True)):
             others_known = OTHER not in likeliest[:place] + likeliest[place + 1 :]
-            if others_known and belief[likeliest[place]] < (0.9 if holds else _SETTLED):
+            if others_known and belief[1:].max(initial=0.0) < (0.9 if holds else _SETTLED):
                 yield quantity, self._solutions(place, values, roundings)
 
     def _solutions(self, place: int, values: list[float], roundings: list[float]) -> list[float]:

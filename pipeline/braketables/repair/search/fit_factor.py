@@ -16,7 +16,7 @@ from braketables.repair.search.quantities import CHANCE, OTHER, Quantity
 from braketables.repair.slots import Slot
 
 _MOST_CONTEXTS = 6
-_LEAST_CONTEXT_SHARE = 1e-7
+_LEAST_CONTEXT_SHARE = 1e-5
 _SEED_CANDIDATES = 6
 
 Context = tuple[int, ...]
@@ -58,12 +58,18 @@ class FitFactor(Factor):
         self._likeliest_line: Array | None = None
         self._kernels: dict[tuple[int, Context, int], _Kernel] = {}
 
+    def points_beside(self, quantities: list[Quantity]) -> int:
+        """How many points are none of `quantities`."""
+        return sum(quantity not in quantities for quantity in self.quantities[: len(self._points)])
+
     def _contexts(self, group: _Group, views: list[Array]) -> list[tuple[Context, float]]:
         """The likeliest values of a group's shared quantities, with their shares."""
         choices = []
         for view in (views[port] for port in group.context):
-            ranked = 1 + np.argsort(-view[1:], kind="stable")[:_MOST_CONTEXTS]
-            choices.append([(int(place), float(view[place])) for place in ranked])
+            shares = view.tolist()
+            least = max(shares[1:], default=0.0) * _LEAST_CONTEXT_SHARE
+            likely = [(place, share) for place, share in enumerate(shares) if place and share > least]
+            choices.append(sorted(likely, key=lambda choice: -choice[1])[:_MOST_CONTEXTS])
         contexts = [
             (tuple(place for place, _ in combination), math.prod(share for _, share in combination))
             for combination in product(*choices)

@@ -1,16 +1,21 @@
 """Weighs the splittings of a line by how well their cells satisfy the relations."""
 
+import math
+
 import numpy as np
 
 from braketables.repair.likelihood import Likelihood
 from braketables.repair.relations.constraints import Array
 from braketables.repair.search.factors import EquationFactor
+from braketables.repair.search.fit_factor import FitFactor
 from braketables.repair.search.network import Network
 from braketables.repair.search.quantities import Quantity, log_sum, normalised
 from braketables.repair.slots import Line, Slot
 from braketables.repair.splitting import splittings, text_at
 
 _NEGLIGIBLE_SHARE = 1e-4
+_HOPELESS = math.exp(-4)
+_STEADY_FIT = 7
 
 
 class LineChoice:
@@ -58,9 +63,27 @@ class LineChoice:
         for slot, taken in self._taken.items():
             network.witness_of[slot].weights = {taken[best]: 1.0}
 
+    def _likeliest_fits(self, network: Network) -> bool:
+        """Whether every cell of the likeliest splitting is borne out, so that no other has much to gain."""
+        best = max(self._shares, key=self._shares.__getitem__)
+        for slot, taken in self._taken.items():
+            quantity, text = network.quantity_of[slot], self.options[slot][taken[best]]
+            place = quantity.likeliest()
+            cheapest = min(text.costs.values(), default=math.inf)
+            if (
+                quantity.belief()[place] < 0.99
+                or text.costs.get(quantity.values[place], math.inf) > cheapest + 3.5
+            ):
+                return False
+        return all(self.options[slot][taken[best]].costs for slot, taken in self._taken.items())
+
     def weigh(self, network: Network) -> list[Quantity]:
         """Try each splitting in the factors around its cells. Returns the quantities concerned."""
+        if self._likeliest_fits(network):
+            least = max(self._shares.values()) * _HOPELESS
+            self._shares = {index: share for index, share in self._shares.items() if share > least}
         slots = self._in_doubt()
+        self.apply(network)
         doubtful = list(dict.fromkeys(network.quantity_of[slot] for slot in slots))
         factors = network.around(doubtful)
         equations = [factor for factor in factors if isinstance(factor, EquationFactor)]
@@ -68,12 +91,20 @@ class LineChoice:
             dict.fromkeys([*doubtful, *(each for factor in factors for each in factor.quantities)])
         )
         own = list(dict.fromkeys(network.quantity_of[slot] for slot in self._taken))
+        # A fit that rests mostly on this line has other likely lines under each splitting.
+        swayed = [
+            each
+            for each in factors
+            if isinstance(each, FitFactor) and each.points_beside(doubtful) < _STEADY_FIT
+        ]
         evidence, beliefs = [], []
         for index in self._shares:
             self.apply(network, {index: 1.0}, slots)
             # Equations are cheap and come first; once more before the fits lets them hear each other.
             for equation in equations if len(equations) > 1 else ():
                 equation.update()
+            for fit in swayed:
+                fit.prepare()
             total = sum(factor.update() for factor in factors)
             total += sum(log_sum(quantity.own + quantity.heard) for quantity in touched)
             evidence.append(total - self._costs[index])
@@ -89,6 +120,8 @@ class LineChoice:
             self.beliefs = {}
         # The texts are scaled against the likeliest splitting's messages, not the last one tried.
         self.apply(network, {max(ranked, key=ranked.__getitem__): 1.0}, slots)
+        for fit in swayed:
+            fit.prepare()
         for factor in factors:
             factor.update()
         self.apply(network, slots=slots)

@@ -60,6 +60,10 @@ def find_dividers(
         return []
     everything = np.vstack(body + heading)
     left, right = everything[:, 0].min(), everything[:, 1].max()
+    # Level rules that reach beyond the text enclose a column, though it be blank or lost in the gutter.
+    rules_reach = sheet.level_rules[bx.inside(sheet.level_rules, box)]
+    left = min(left, rules_reach[:, 0].min(initial=left) + 1.5 * size)
+    right = max(right, rules_reach[:, 2].max(initial=right) - 1.5 * size)
     y = np.array([line.y for line in lines[heading_lines:]])
     ruled = [d for d in ruled if left + 0.3 * size < d.x < right - 0.3 * size and _parts(d, body, y, size)]
     ruled = _without_folds(sheet, box, ruled, body, size)

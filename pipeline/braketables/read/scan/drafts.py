@@ -37,7 +37,7 @@ class Draft:
 
     @property
     def confidence(self) -> float:
-        return math.prod(piece.confidence for piece in self.pieces)
+        return math.prod(piece.confidence * piece.whole for piece in self.pieces)
 
     @property
     def alternatives(self) -> tuple[Reading, ...]:

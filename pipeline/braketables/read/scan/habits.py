@@ -112,7 +112,8 @@ class Habits:
         if piece.heading or not is_figure(key):
             return False
         if self.uniform_shape and piece.first and shape_of(key) != self.uniform_shape:
-            return True
+            # Row numbers are the exception.
+            return piece.first > 1 or piece.box[2] - piece.box[0] > 0.55 * self._uniform_width
         return self._sizes[piece.first] >= 10 and self.log_prior(piece, key) < -3
 
     def expects_number(self, piece: Piece) -> bool:

@@ -34,7 +34,12 @@ def heading_end(layout: Layout, lines: list[list[Piece]]) -> float:
         if below or sum(line[0].y < rules[0] for line in lines) <= 4:
             return float(_last_head_rule(layout, lines, rules[rules < below[0]] if below else rules[:1]))
     above = [line for line in lines if data and line[0].y < data[0]]
+    # A lone entry in the stub opens the body, unless it hangs centred under a heading.
     while above and len(above[-1]) == 1 and above[-1][0].first == 0:
+        if any(
+            abs(p.middle - above[-1][0].middle) < 0.5 * layout.size for line in above[-3:-1] for p in line
+        ):
+            break
         above.pop()
     return max(piece.y for piece in above[-1]) + 0.3 * layout.size if 0 < len(above) <= 8 else -np.inf
 

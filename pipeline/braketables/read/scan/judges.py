@@ -26,7 +26,13 @@ _TESSERACT_WEIGHT = 1.0
 def ask_dashes(cases: list[Case]) -> None:
     """The network can overlook a hairline between two numbers, and would make one number of a range."""
     for case in cases:
-        for key in case.keys if case.piece.dash else []:
+        best = case.keys[0]
+        ranges = [
+            f"{best[:at]}-{best[at:]}"
+            for at in range(1, len(best))
+            if is_plain_number(best) and "-" not in best
+        ]
+        for key in dict.fromkeys([*case.keys, *ranges]) if case.piece.dash else []:
             case.support[key] += _DASH_WEIGHT * ("-" in key[1:-1])
 
 
@@ -73,9 +79,20 @@ def ask_neighbours(doubtful: list[Case], cases: list[Case], habits: Habits) -> N
     if len(alike) < 50 or np.mean(alike) < 0.9:
         return
     for case in doubtful:
-        beside = {first.get((case.piece.y, case.piece.first + step)) for step in (-1, 1)} - {None}
+        places = [(case.piece.y, case.piece.first + step) for step in (-1, 1)]
+        beside = {first[place] for place in places if place in first}
+        if not habits.should_be_uniform(case.piece):
+            continue
+        best = case.keys[0]
+        if (
+            shape_of(best) == habits.uniform_shape
+            and best[0] not in first.values()
+            and case.confidence < 0.99
+        ):
+            case.keys = list(dict.fromkeys([*case.keys, *(digit + best[1:] for digit in sorted(beside))]))
+            case.forced = True
         for key in dict.fromkeys([*case.keys, *case.support]):
-            if key[:1] in beside and habits.should_be_uniform(case.piece):
+            if key[:1] in beside:
                 case.support[key] += _NEIGHBOUR_WEIGHT
 
 

@@ -1,7 +1,6 @@
 """Cutting a table into pieces: one line of one cell each, ready to be read."""
 
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 
@@ -9,9 +8,10 @@ from braketables.read.grid import Box
 from braketables.read.scan import boxes as bx
 from braketables.read.scan.boxes import Array
 from braketables.read.scan.columns import Divider, find_dividers, ruled_dividers
-from braketables.read.scan.lines import Line, find_lines
+from braketables.read.scan.cutting import cut_lines
+from braketables.read.scan.lines import find_lines
 from braketables.read.scan.paper import type_size
-from braketables.read.scan.pieces import Piece, make_piece, vertical_pieces
+from braketables.read.scan.pieces import Piece, vertical_pieces
 from braketables.read.scan.remnants import braces, remnants
 from braketables.read.scan.sheet import Sheet
 
@@ -60,17 +60,9 @@ def lay_out(sheet: Sheet, box: Box) -> Layout | None:
     if not dividers:
         return None
 
-    y = np.array([line.y for line in lines])
-    places = np.column_stack([divider.at(y) for divider in dividers])
-    present = np.column_stack([divider.is_ruled_at(y, 0) for divider in dividers])
-    has_rule = np.array([len(divider.rules) > 0 for divider in dividers])
-    usual = np.array([divider.gap for divider in dividers])
-    pieces = []
-    for index, line in enumerate(lines):
-        absent = has_rule & ~_ruled_in_band(dividers, level, line.y, size) if index < heading else None
-        pieces += _cut(sheet, line, np.sort(places[index]), present[index], absent, usual, size)
+    pieces = cut_lines(sheet, lines, heading, dividers, level, size)
     for piece in turned:
-        piece.first = piece.last = int(np.searchsorted(places[0], (piece.box[0] + piece.box[2]) / 2))
+        piece.first = piece.last = sum(divider.x < piece.middle for divider in dividers)
     return Layout(box, size, dividers, level, wide, turned + pieces)
 
 
@@ -88,64 +80,3 @@ def _wide_rules(level: Array, glyphs: Array, box: Box, size: float) -> Array:
         ):
             found.append(float(np.average(y[own], weights=covered[own])))
     return np.array(found)
-
-
-def _ruled_in_band(dividers: list[Divider], level: Array, y: float, size: float) -> Array:
-    """Which dividers show anywhere between the level rules above and below `y`, however broken they are."""
-    found = []
-    for divider in dividers:
-        fences = bx.y_centres(level[bx.x_overlap(level, divider.x - size, divider.x + size) > 0])
-        top, bottom = fences[fences < y].max(initial=y - size), fences[fences > y].min(initial=y + size)
-        found.append((bx.y_overlap(divider.rules, top, bottom) > 0.5 * size).any())
-    return np.array(found)
-
-
-def _cut(
-    sheet: Sheet, line: Line, places: Array, ruled: Array, absent: Array | None, usual: Array, size: float
-) -> list[Piece]:
-    """Cuts a line at the dividers, except where a phrase runs across one.
-
-    `absent` is given for a heading line, and marks the rules that the printer left out there.
-    """
-    boxes = sheet.glyphs[line.glyphs]
-    column = np.searchsorted(places, bx.x_centres(boxes))
-    order = np.argsort(column, kind="stable")
-    boxes, column, glyphs = boxes[order], column[order], line.glyphs[order]
-    before = np.minimum.accumulate(boxes[::-1, 0])[::-1][1:] - np.maximum.accumulate(boxes[:-1, 2])
-    starts = np.flatnonzero(np.diff(column)) + 1
-    gaps = before[starts - 1]
-    walled = np.diff(np.cumsum([0, *ruled])[column])[starts - 1] > 0
-    touching = (gaps < 0.3 * size) & ~walled
-    # In a line of figures a narrow gap is still a border; in a title it is a word space.
-    spaced = (
-        ~walled
-        & (gaps < np.minimum(0.5 * usual[column[starts - 1]], 1.05 * size))
-        & (usual[column[starts - 1]] > 1.2 * size)
-    )
-    is_title = absent is not None or (touching | spaced).sum() > 0.25 * len(starts)
-    if is_title:
-        space = np.full(len(starts), max(size, np.percentile(bx.heights(boxes), 80)))
-        if absent is not None:
-            space[absent[column[starts - 1]]] *= 1.8
-        joined = ~walled & (gaps < space)
-    else:
-        joined = spaced | (touching & (len(starts) < 6))
-
-    cuts = [0, *starts[~joined].tolist(), len(boxes)]
-    for start, end in pairwise(list(cuts)):
-        # A word that overhangs its column by a letter must not carry off that column's own entry.
-        if column[start] != column[end - 1] and not (absent is not None and absent.any()):
-            cuts += (start + 1 + np.flatnonzero(before[start : end - 1] > 2.5 * size)).tolist()
-    pieces = []
-    for start, end in pairwise(sorted(cuts)):
-        first, last = int(column[start]), int(column[end - 1])
-        left = places[first - 1] if first and not is_title else -np.inf
-        right = places[last] if last < len(places) and not is_title else np.inf
-        if piece := make_piece(sheet, glyphs[start:end], line.y, size, (left, right)):
-            piece.first, piece.last, piece.heading = first, last, absent is not None
-            if first != last:
-                overhang = min(1.2 * size, 0.25 * (piece.box[2] - piece.box[0]))
-                core = np.searchsorted(places, [piece.box[0] + overhang, piece.box[2] - overhang])
-                piece.first, piece.last = core.clip(first, last).tolist()
-            pieces.append(piece)
-    return pieces

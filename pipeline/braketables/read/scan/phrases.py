@@ -77,7 +77,7 @@ def _with_loose_lines_whole(phrases: Array, cover: Array, rules: Array, size: fl
         if right - left > 18 * size and bottom - top < 2.2 * size:
             line = line[np.argsort(line[:, 0])]
             cells = (np.array([top - 1.9 * size, bottom + 1.9 * size]) * _FINE / size).clip(0).astype(int)
-            blocked = cover[cells[0] : cells[1]].any(axis=0)
+            blocked = cover[cells[0] : cells[1]].max(axis=0, initial=0) > 0
             gaps = (np.column_stack([line[:-1, 2], line[1:, 0]]) * _FINE / size).astype(int).tolist()
             through = [np.count_nonzero(~blocked[start:end]) >= 3 for start, end in gaps]
             if np.mean(through) < 0.5:

@@ -38,6 +38,8 @@ class Piece:
     dash: int = 0
     text: str | None = None
     confidence: float = 0.0
+    # The chance that none of its print is lost, however clear the rest may be.
+    whole: float = 1.0
     alternatives: tuple[Reading, ...] = ()
 
     @property
@@ -66,6 +68,7 @@ def make_piece(
         return _mark(boxes, areas, glyphs, y, size)
     top, bottom = min(box[1] for box in letters), max(box[3] for box in letters)
     # An underline or a scratch is flat and clear of the letters; an accent is no wider than high.
+    top, bottom = min(top, round(y - 0.5 * size)), max(bottom, round(y + 0.5 * size))
     clean = [not ((box[3] <= top or box[1] >= bottom) and box[2] - box[0] > 0.45 * size) for box in boxes]
     if not all(clean):
         glyphs = glyphs[clean]

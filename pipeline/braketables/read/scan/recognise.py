@@ -59,11 +59,10 @@ def read_pieces(sheet: Sheet, layout: Layout, readers: Readers) -> None:
     damaged = _damaged_columns(cases)
     for case in cases:
         _conclude(case, reader, speller)
-        # However clear what is left may be, it is not the whole number if part of the print is lost.
         if case.forced or habits.is_odd(case.piece, case.keys[0]):
-            case.piece.confidence *= 0.8
+            case.piece.whole = 0.8
         elif case.piece.first in damaged:
-            case.piece.confidence *= 0.95
+            case.piece.whole = 0.9
     judges.reread_fraktur(cases, sheet, layout.size, readers)
 
 

@@ -231,6 +231,12 @@ class _Page:
                 if reach < 14 * size and not self._is_closed(block, rule[0]) and reach > 0:
                     left, right = min(left, rule[0]), max(right, rule[2])
         wide = self._wide_rules(block, top - 2 * size, bottom + 2 * size, 0.6)
+        if len(wide) and len(inner) >= 6:
+            # Titles above the first rule are not the table's, even if a fold runs up through them.
+            first = wide[:, 1].min()
+            higher = np.unique(inner[inner[:, 1] < first - size, 0] // (2 * size))
+            if first < top + 12 * size and len(higher) <= 2 and bx.heights(inner).max() > 20 * size:
+                top = max(top, first)
         if len(wide) >= 2:
             # The second longest, since a page's head rule may run just above the table.
             left, right = min(left, np.sort(wide[:, 0])[1]), max(right, np.sort(wide[:, 2])[-2])
@@ -280,7 +286,18 @@ class _Page:
         floor = others[others[:, 1] >= block[3], 1].min(initial=block[3] + 10 * self.size)
         above = self._lines((block[0] - int(self.size), ceiling, block[2] + int(self.size), block[1]))
         below = self._lines((block[0] - int(self.size), block[3], block[2] + int(self.size), floor))
-        return self._take(self._take(block, above[::-1], ceiling), below, floor)
+        return self._take(self._take(block, self._interlocked(above)[::-1], ceiling), below, floor)
+
+    def _interlocked(self, lines: list[Array]) -> list[Array]:
+        """Takes as one the lines of column heads that are staggered because they differ in length."""
+        bands: list[Array] = []
+        for line in lines:
+            touches = bands and line[:, 1].min() < bands[-1][:, 3].max() + 0.1 * self.size
+            if touches and bx.widths(np.vstack([bands[-1], line])).max() < 12 * self.size:
+                bands[-1] = np.vstack([bands[-1], line])
+            else:
+                bands.append(line)
+        return bands
 
     def _take(self, block: Box, lines: list[Array], limit: int) -> Box:
         size = self.size
@@ -306,7 +323,7 @@ class _Page:
             if fenced and upward and (has_head_rule or (ruled and not enclosed)):
                 break
             several = len(line) > 1 and bx.widths(line).max() < 0.6 * (block[2] - block[0])
-            if ruled and not enclosed:
+            if ruled and (not enclosed or (several and abs(near - edge) > 1.2 * size and len(inner) > 5)):
                 # Beyond the ends of the rules, only a line that keeps to the columns is a row.
                 crosses = any((bx.x_overlap(inner, b[0] + size, b[2] - size) > 0).any() for b in line)
                 if crosses or len(line) < 0.4 * len(fullest):

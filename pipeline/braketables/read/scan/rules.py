@@ -12,8 +12,8 @@ _FAINT = 45
 
 def lift_rules(dark: Array, size: float) -> tuple[Array, Array, Array]:
     """The page without its rules, the level rules' boxes and the upright rules' boxes."""
-    level_mask, level = _level_rules(dark, size, 2.8)
-    upright_mask, upright = _level_rules(cv2.transpose(dark), size, 2.2)
+    level_mask, level = _level_rules(dark, size, 2.8, may_be_dash=True)
+    upright_mask, upright = _level_rules(cv2.transpose(dark), size, 2.2, may_be_dash=False)
     mask = cv2.bitwise_or(level_mask, cv2.transpose(upright_mask))
     return cv2.subtract(dark, mask), level, bx.transposed(upright)
 
@@ -35,7 +35,7 @@ def join_upright(rules: Array, gap: float, slack: float) -> Array:
     return bx.transposed(join_level(bx.transposed(rules), gap, slack))
 
 
-def _level_rules(dark: Array, size: float, shortest: float) -> tuple[Array, Array]:
+def _level_rules(dark: Array, size: float, shortest: float, may_be_dash: bool) -> tuple[Array, Array]:
     stroke = np.ones((1, round(shortest * size) | 1), np.uint8)
     found = cv2.morphologyEx(ink_mask(dark, _FAINT), cv2.MORPH_OPEN, stroke)
     mask = np.zeros_like(dark)
@@ -46,14 +46,14 @@ def _level_rules(dark: Array, size: float, shortest: float) -> tuple[Array, Arra
         window = np.s_[max(top - margin, 0) : top + height + margin, left : left + width]
         own = np.zeros_like(found[window])
         cv2.drawContours(own, [contour], 0, 255, cv2.FILLED, offset=(-left, -window[0].start))
-        erased = _rule_pixels(dark[window], own, size)
+        erased = _rule_pixels(dark[window], own, size, may_be_dash)
         if erased is not None:
             mask[window] |= erased
             kept.append((left, top, left + width, top + height))
     return mask, bx.as_boxes(kept)
 
 
-def _rule_pixels(dark: Array, stroke: Array, size: float) -> Array | None:
+def _rule_pixels(dark: Array, stroke: Array, size: float, may_be_dash: bool) -> Array | None:
     """What to erase for a long stroke, or None if it is only the serifs or stems of touching letters."""
     length = stroke.shape[1]
     ink = dark > INK
@@ -61,10 +61,14 @@ def _rule_pixels(dark: Array, stroke: Array, size: float) -> Array | None:
     beside = ink & (
         cv2.dilate(stroke, np.ones((7, 1), np.uint8)) > cv2.dilate(stroke, np.ones((5, 1), np.uint8))
     )
-    touched = beside.any(axis=0)
+    touched = beside.sum(axis=0) > 0
     if touched.mean() > (0.22 if length < 6 * size else 0.4 if length < 15 * size else 0.7):
         return None
     if length < 6 * size and np.count_nonzero(stroke) > 0.4 * size * length:
+        return None
+    # The dash in 2,4—4,0 makes one stroke with the bars of the fours.
+    tip, third = round(0.1 * size), length // 3
+    if may_be_dash and length < 4 * size and touched[tip:third].any() and touched[-third:-tip].any():
         return None
     # Away from letters the rule's ragged edge goes too.
     near_letter = cv2.dilate(np.array([touched], np.uint8), np.ones((1, 5), np.uint8))[0] > 0

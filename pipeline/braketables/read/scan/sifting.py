@@ -191,7 +191,13 @@ def _is_column(layout: Layout, pieces: list[Piece], column: int, lines: int) -> 
     ).sum() >= 2
     long = sum(len(piece.text or "") > 4 for piece in own)
     dashes = sum(piece.text in DASHES for piece in own)
-    if under_rules and (any(len(piece.text or "") > 1 for piece in clear) or long):
+    inward = layout.dividers[0 if column == 0 else -1]
+    boxed = bx.heights(inward.rules).sum() > 0.25 * (layout.box[3] - layout.box[1]) and column in (
+        0,
+        len(layout.dividers),
+    )
+    boxed &= layout.edges[column + 1] - layout.edges[column] > 2.2 * layout.size
+    if under_rules and (boxed or any(len(piece.text or "") > 1 for piece in clear) or long):
         return True
     return len(clear) + long + dashes >= max(0.4 * len(own), min(2, 0.12 * lines), 1)
 

@@ -229,3 +229,11 @@ def test_the_command_serves_until_it_is_interrupted(raw, corrections):
         assert "Traceback" not in process.stderr.read()
     (entry,) = Corrections(corrections.parent).entries
     assert (process.returncode, entry.by, entry.reason) == (0, "model", "Two lines")
+
+
+def test_a_trusted_value_that_changes_is_not_passed_off_as_settled(client, desk, raw):
+    text = raw / "book" / "levers.txt"
+    text.write_text(text.read_text().replace("11,5", "11,4"))
+    client.get("/state")
+    desk.wait()
+    assert [event.kind for event in desk.events if "levers:b1:r1:weight_to" in event.cells] == ["changed"]

@@ -14,14 +14,14 @@ from braketables.sources.reading import Progress
 from braketables.status import TRUSTED
 from braketables.web.review.evidence import Evidence
 from braketables.web.review.ranking import doubts
-from braketables.web.review.trial import rejected
+from braketables.web.review.trial import culprit
 
 _log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
 class Event:
-    """Something that happened to cells. `kind` is "settled", "unsettled" or "rolled-back"."""
+    """Something that happened to cells. `kind` is its class in the page's styles."""
 
     kind: str
     text: str
@@ -30,6 +30,20 @@ class Event:
 
 def _cause(error: Exception) -> str:
     return error.cause if isinstance(error, BrakeTablesError) else f"{type(error).__name__}: {error}"
+
+
+def _events(before: Evidence, after: Evidence) -> list[Event]:
+    """The undecided cells whose trust, or whose trusted value, has changed."""
+    settled = Event("settled", "Settled", [])
+    unsettled = Event("unsettled", "In doubt again", [])
+    changed = Event("changed", "Trusted with another value than before; look at these:", [])
+    for name, new in after.cells.items():
+        if (old := before.cells.get(name)) and not (old["manual"] or new["manual"]):
+            if (old["status"] in TRUSTED) != (new["status"] in TRUSTED):
+                (settled if new["status"] in TRUSTED else unsettled).cells.append(name)
+            elif new["status"] in TRUSTED and new["value"] != old["value"]:
+                changed.cells.append(name)
+    return [event for event in (unsettled, settled, changed) if event.cells]
 
 
 class Desk:
@@ -42,6 +56,8 @@ class Desk:
         self.evidence = Evidence(curate(raw, expectations=self._expectations, progress=progress))
         self.doubts = doubts(self.evidence)
         self.events: list[Event] = []
+        # Kept apart, so that later events do not push them off the page.
+        self.rollbacks: list[Event] = []
         # Why raw/ does not resolve, where no decision is the cause.
         self.fault = ""
         # Grows whenever a page has something new to show.
@@ -92,6 +108,7 @@ class Desk:
             token = secrets.token_hex(8)
             self._undoable[token] = change_entry(self._folder(new.cell), new.cell, old=seen, new=new)
             self._resolve_after(self._undoable[token])
+            self.rollbacks = [event for event in self.rollbacks if new.cell not in event.cells]
             return token
 
     def undo(self, token: str) -> Change:
@@ -135,21 +152,13 @@ class Desk:
             try:
                 self._take(Evidence(curate(self.raw, expectations=self._expectations)), changes)
             except Exception as error:  # A decision that crashes the resolver must be rolled back, too.
-                self._roll_back(error)
+                self._recover(error)
 
     def _take(self, evidence: Evidence, changes: list[Change]) -> None:
         ranked = doubts(evidence)
-        moved = [
-            cell
-            for name, cell in evidence.cells.items()
-            if (old := self.evidence.cells.get(name)) and not (cell["manual"] or old["manual"])
-            if (cell["status"] in TRUSTED) != (old["status"] in TRUSTED)
-            or (cell["status"] in TRUSTED and cell["value"] != old["value"])
-        ]
+        events = _events(self.evidence, evidence)
         with self.lock:
-            for kind, text, trusted in (("settled", "Settled", True), ("unsettled", "In doubt again", False)):
-                if cells := [cell["cell_id"] for cell in moved if (cell["status"] in TRUSTED) == trusted]:
-                    self.events.append(Event(kind, text, cells))
+            self.events += events
             self.evidence, self.doubts, self.fault = evidence, ranked, ""
             del self._pending[: len(changes)]
             self.version += 1
@@ -161,30 +170,32 @@ class Desk:
             return _cause(error)
         return ""
 
-    def _roll_back(self, error: Exception) -> None:
+    def _roll_back(self, change: Change, cause: str) -> None:
+        with self.lock:
+            # What was decided on the cell since rests on this change, and goes with it.
+            since = self._pending[self._pending.index(change) :]
+            for each in reversed([each for each in since if each.cell == change.cell]):
+                revert(each)
+                self._pending.remove(each)
+                self._undoable = {token: kept for token, kept in self._undoable.items() if kept is not each}
+            text = f'Rolled back "{in_words(change.new)}", with which raw/ did not resolve: {cause}'
+            self.rollbacks.append(Event("rolled-back", text, [change.cell]))
+            _log.warning("%s: %s", change.cell, text)
+            self.version += 1
+
+    def _recover(self, error: Exception) -> None:
+        """Roll back the change that `error` comes from; where there is none, report it as a fault."""
         with self.lock:
             changes = list(self._pending)
         try:
-            culprits = rejected(self.raw, changes, self._fault_in) if changes else []
-            with self.lock:
-                for change, cause in reversed(culprits):
-                    # What was decided on the cell since rests on this change, and goes with it.
-                    since = self._pending[self._pending.index(change) :] if change in self._pending else []
-                    for each in reversed([each for each in since if each.cell == change.cell]):
-                        revert(each)
-                        self._pending.remove(each)
-                        self._undoable = {key: kept for key, kept in self._undoable.items() if kept != each}
-                    text = f'Rolled back "{in_words(change.new)}", with which raw/ did not resolve: {cause}'
-                    self.events.append(Event("rolled-back", text, [change.cell]))
-                    _log.warning("%s: %s", change.cell, text)
-                self.version += 1
-                if culprits:
-                    return
-        except BrakeTablesError as failure:
+            if changes and (found := culprit(self.raw, changes, _cause(error), self._fault_in)):
+                self._roll_back(*found)
+                return
+        except (BrakeTablesError, OSError) as failure:
             error = failure
         with self.lock:
             # Decisions that came during the trial may be the cause, and get a trial of their own.
-            if len(self._pending) <= len(changes):
+            if len(self._pending) == len(changes):
                 self.fault = str(error) if isinstance(error, BrakeTablesError) else _cause(error)
                 self._pending.clear()
-            self.version += 1
+                self.version += 1

@@ -1,4 +1,4 @@
-"""Finds the changes for which raw/ no longer resolves, in a copy, so that the others stay on the disk."""
+"""Finds the change for which raw/ no longer resolves, in a copy, so that the others stay on the disk."""
 
 import shutil
 import tempfile
@@ -24,27 +24,33 @@ def _link_or_copy(file: str, copy: str) -> None:
         shutil.copyfile(file, copy)
 
 
-def rejected(
-    raw: Path, changes: Sequence[Change], fault_in: Callable[[Path], str]
-) -> list[tuple[Change, str]]:
-    """Those of `changes` that bring a fault, each with its cause. None, if it is there without them."""
+def culprit(
+    raw: Path, changes: Sequence[Change], fault: str, fault_in: Callable[[Path], str]
+) -> tuple[Change, str] | None:
+    """The change that brought a `fault` to `raw`, and the cause. None if a fault is there without them."""
+    for change in reversed(changes):
+        if change.new and change.cell in fault.split():
+            return change, fault
     with tempfile.TemporaryDirectory() as scratch:
-        copy, found = Path(scratch) / "raw", []
+        copy = Path(scratch) / "raw"
+        moved = [replace(change, folder=copy / change.folder.name) for change in changes]
 
-        def moved(change: Change) -> Change:
-            return replace(change, folder=copy / change.folder.name)
+        def fault_after(count: int) -> str:
+            for change in reversed(moved[count:]):
+                _put(change, done=False)
+            for change in moved[:count]:
+                _put(change, done=True)
+            return fault_in(copy)
 
-        try:
-            shutil.copytree(raw, copy, copy_function=_link_or_copy, ignore=shutil.ignore_patterns(".*"))
-            for change in reversed(changes):
-                _put(moved(change), done=False)
-        except (BrakeTablesError, OSError):
-            return []
-        if fault_in(copy):
-            return []
-        for change in changes:
-            _put(moved(change), done=True)
-            if fault := fault_in(copy):
-                _put(moved(change), done=False)
-                found.append((change, fault))
-        return found
+        shutil.copytree(raw, copy, copy_function=_link_or_copy, ignore=shutil.ignore_patterns(".*"))
+        if fault_after(0):
+            return None
+        # Each try takes seconds, so the changes are halved.
+        sound, faulty = 0, len(changes)
+        while faulty - sound > 1:
+            middle = (sound + faulty) // 2
+            if found := fault_after(middle):
+                faulty, fault = middle, found
+            else:
+                sound = middle
+        return changes[faulty - 1], fault

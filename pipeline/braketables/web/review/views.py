@@ -15,6 +15,7 @@ from braketables.web.review.evidence import Evidence
 
 _ROWS_AROUND = 2
 _NEWEST_EVENTS = 3
+_NEWEST_ROLLBACKS = 5
 
 templates = environment(Path(__file__).parent / "templates")
 templates.globals.update(place_of=place_of, origin_of=origin_of, in_words=in_words)
@@ -24,7 +25,10 @@ def state(desk: Desk) -> dict[str, Any]:
     with desk.lock:
         evidence, newer, version, resolving = desk.evidence, desk.newer, desk.version, desk.resolving
         waiting = [doubt for doubt in desk.doubts if not newer.get(doubt.cell)]
-        events, fault = desk.events[::-1][:_NEWEST_EVENTS], desk.fault
+        events, fault = (
+            [*desk.rollbacks[-_NEWEST_ROLLBACKS:], *desk.events[::-1][:_NEWEST_EVENTS]],
+            desk.fault,
+        )
     decided = {name: cell["manual"] for name, cell in evidence.cells.items()} | newer
     content = {
         "cells": evidence.cells,

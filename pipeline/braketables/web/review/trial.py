@@ -6,7 +6,6 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from braketables.errors import BrakeTablesError
 from braketables.sources.corrections import Corrections
 from braketables.sources.decisions import Change, change_entry
 

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from braketables.building import build
     from braketables.comparing import diff
     from braketables.errors import BrakeTablesError
+    from braketables.exports import export
     from braketables.extraction import extract
     from braketables.query import (
         brake_rules,
@@ -30,6 +31,9 @@ if TYPE_CHECKING:
     )
     from braketables.repair.words import fix_text
     from braketables.status import Status
+    from braketables.web.api import serve
+    from braketables.web.report import write_report
+    from braketables.web.review import review
 
 __all__ = [
     "BrakeTablesError",
@@ -43,16 +47,20 @@ __all__ = [
     "cylinders",
     "diff",
     "explain",
+    "export",
     "extract",
     "fix_text",
     "lever_dimensions",
     "load",
     "open_snapshot",
     "piston_forces",
+    "review",
     "select",
+    "serve",
     "spring_forces",
     "tables",
     "worked_examples",
+    "write_report",
 ]
 
 # Every other name is a query.
@@ -62,8 +70,12 @@ _HOMES = {
     "add": "adding",
     "build": "building",
     "diff": "comparing",
+    "export": "exports",
     "extract": "extraction",
     "fix_text": "repair.words",
+    "review": "web.review",
+    "serve": "web.api",
+    "write_report": "web.report",
 }
 
 

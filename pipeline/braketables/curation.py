@@ -133,9 +133,7 @@ def _table_record(draft: Draft, cells: list[Record], floor: float) -> Record:
         "source": draft.source,
         "kind": draft.kind,
         "title_raw": draft.title or None,
-        "title": draft.layout.title
-        or headings.repaired(draft.title).removeprefix("[...]").strip("# ")
-        or None,
+        "title": draft.layout.title or headings.clean_title(draft.title, draft.layout.id) or None,
         "cell_count": len(cells),
         **{f"{status}_count": counts[status] for status in Status},
         "manual_count": sum(cell["manual"] for cell in cells),

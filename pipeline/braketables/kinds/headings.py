@@ -33,3 +33,17 @@ def brake_type(heading: str) -> str | None:
 def is_title(line: str, noun: str) -> bool:
     """Whether a line names a table, as in "Kolbenkräfte der Kbr", rather than a column."""
     return mentions(line, f"{noun} der", 82) and not mentions(line, "abzug der", 85)
+
+
+def clean_title(title: str, table_id: str) -> str:
+    """A title repaired, without specks at its ends and the table's number from the margin.
+
+    >>> clean_title("[...] K Kolbenkrifte der Kdbr 3", "book-3")
+    'Kolbenkräfte der Kdbr'
+    """
+    words = repaired(title).removeprefix("[...]").strip("# ").split()
+    if len(words) > 2 and (words[-1] == table_id.rpartition("-")[2] or not any(map(str.isalnum, words[-1]))):
+        words.pop()
+    if len(words) > 2 and len(words[0]) == 1 and is_title(" ".join(words[1:3]), "kolbenkrafte"):
+        words.pop(0)
+    return " ".join(words)

@@ -1,6 +1,7 @@
 """Any other table of numbers. Its columns are the fields c1, c2, ..., or the names given to them."""
 
 import json
+import math
 import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
@@ -10,12 +11,15 @@ from typing import Any, Literal
 
 from braketables.kinds.base import Count, Draft, MisfitError, Place, Record, TableLayout
 from braketables.read.grid import Cell, Grid, Reading
+from braketables.repair.likelihood import spelt_values
 from braketables.repair.slots import Format, Slot, Text
 from braketables.repair.spelling import DECIMAL_MARKS, spellings
 
 _NIL = re.compile(r"[\s—–\-.…·]*")
-_FOOTNOTE_OR_UNIT = re.compile(r"\s*[%*†‡]+$")
+# Brackets around a number, and a footnote mark or unit after it.
+_MARKS = re.compile(r"^[\[(]\s*(?=.*\d)|(?<=\d)\s*[\])%*†‡]+$")
 _MOST_DECIMALS = 6
+_SHOWN_FROM = 0.7
 
 
 class Layout(TableLayout):
@@ -26,8 +30,8 @@ class Layout(TableLayout):
 
 
 def _without_marks(cell: Cell) -> Cell:
-    others = tuple(Reading(_FOOTNOTE_OR_UNIT.sub("", other.text), other.cost) for other in cell.alternatives)
-    return replace(cell, text=_FOOTNOTE_OR_UNIT.sub("", cell.text.strip()), alternatives=others)
+    others = tuple(Reading(_MARKS.sub("", other.text), other.cost) for other in cell.alternatives)
+    return replace(cell, text=_MARKS.sub("", cell.text.strip()), alternatives=others)
 
 
 def _looks_numeric(text: str) -> bool:
@@ -61,21 +65,43 @@ def _decimal_mark(texts: Sequence[str]) -> str | None:
     return marks.most_common(1)[0][0] if marks else None
 
 
-def _format(texts: Sequence[str], mark: str | None) -> Format:
-    """A column's usual decimals. 1.250 is settled by the table's mark, else by the column's other numbers."""
-    sure = Counter(found[0].decimals for text in texts if len(found := spellings(text)) == 1)
+def _decimals(texts: Sequence[str], mark: str | None) -> Counter[int]:
+    """How often each count of decimals occurs. The mark settles 1.250; without one, the other numbers do."""
+    counts = Counter(found[0].decimals for text in texts if len(found := spellings(text)) == 1)
+    mostly_three = counts[3] >= counts[0]
     for text in texts:
         if len(spellings(text)) == 2:
-            is_decimal = (
-                (text[-4] == ",") == (mark == ",") if mark else sure[3] >= sure[0] and text[-4] != ","
-            )
-            sure[3 if is_decimal else 0] += 1
+            is_decimal = (text[-4] == ",") == (mark == ",") if mark else mostly_three and text[-4] != ","
+            counts[3 if is_decimal else 0] += 1
+    return counts
+
+
+def _format(texts: Sequence[str], mark: str | None, in_table: Counter[int]) -> Format:
+    """A column's usual decimals, and a range that holds its numbers but not one with a stray digit."""
+    counts = _decimals(texts, mark)
     usual = [
-        decimals
-        for decimals, count in sure.items()
-        if count >= 0.15 * sure.total() and decimals <= _MOST_DECIMALS
+        places
+        for places, count in counts.items()
+        if count >= 0.15 * counts.total() and places <= _MOST_DECIMALS
     ]
-    return Format(tuple(sorted(usual)) or (0,))
+    # In a table that keeps to one form, a column that mixes it with others is damaged.
+    throughout = [
+        places for places, count in in_table.items() if count >= 0.9 * in_table.total() and counts[places] > 1
+    ]
+    format = Format(tuple(sorted(throughout or usual)) or (0,))
+    values = [value for text in texts for value in spelt_values(text, format)]
+    if len(values) < 8 or len({len(f"{value:.0f}") for value in map(math.floor, values)}) > 1:
+        return format
+    return Format(
+        format.decimals,
+        min(0.0, min(values)),
+        10.0 ** len(f"{math.floor(max(values)):d}") - 10.0 ** -max(format.decimals),
+    )
+
+
+def _as_name(heading: str) -> str:
+    """A heading as a formula can name it: "Total votes" is total_votes."""
+    return re.sub(r"\W+", "_", heading.casefold()).strip("_")
 
 
 def column_names(grid: Grid, layout: Layout) -> dict[int, str]:
@@ -98,15 +124,16 @@ def fill(draft: Draft, layout: Layout) -> None:
     for cell in sorted(cells, key=lambda cell: (cell.row, cell.column)):
         if cell.row in rows and not _NIL.fullmatch(cell.text):
             columns[cell.column].append(cell)
-    mark = layout.decimal_mark or _decimal_mark(
-        [cell.text for members in columns.values() for cell in members]
-    )
+    everything = [cell.text for members in columns.values() for cell in members]
+    mark = layout.decimal_mark or _decimal_mark(everything)
+    in_table = _decimals(everything, mark)
     texts, names = grid.rows, column_names(grid, layout)
     for column, members in sorted(columns.items()):
         if 2 * sum(_looks_numeric(cell.text) for cell in members) < len(members):
             continue
-        format = _format([cell.text for cell in members], mark)
+        format = _format([cell.text for cell in members], mark, in_table)
         above = [texts[row][column] for row in range(min(rows)) if texts[row][column].strip()]
+        heading = " ".join(" ".join(above).split()) or None
         for cell in members:
             row_label = next((text.strip() for text in texts[cell.row] if text.strip()), "")
             if not any(map(str.isdigit, cell.text)) and len(cell.text) > 3:
@@ -124,7 +151,7 @@ def fill(draft: Draft, layout: Layout) -> None:
             )
             if own and max(own) > max(format.decimals):
                 slot.format = Format((*format.decimals, max(own)))
-            heading = " ".join(" ".join(above).split()) or None
+            slot.aliases = (f"c{column + 1}", *map(_as_name, above))
             draft.add(slot, Place(cell.row, column, row_label, heading, source=draft.passage.rows[cell.row]))
     if not draft.slots:
         raise MisfitError("the table has no column of numbers", "Check the page and the table's index.")
@@ -145,7 +172,8 @@ def write_back(table: dict[str, Any], cells: Sequence[Record]) -> None:
     for cell in table["cells"]:
         if verdict := verdicts.get((cell["row"], cell["column"])):
             cell["raw_text"] = cell["text"]
-            if verdict["value"] not in (None, verdict["reading"]):
+            # A guess stays out of the grid; `value` has it.
+            if verdict["value"] not in (None, verdict["reading"]) and verdict["confidence"] >= _SHOWN_FROM:
                 cell["text"] = _reprinted(cell["text"], verdict["value"], verdict["decimals"] or 0)
                 table["rows"][cell["row"]][cell["column"]] = cell["text"]
             cell |= {key: verdict[key] for key in ("cell_id", "value", "status", "reason")}

@@ -73,7 +73,11 @@ def _syntax_error(message: str, text: str, file: str | PathLike[str]) -> InputEr
 def _location_in(data: Any, path: Location) -> Location:
     """Pydantic's path without the steps that are not in the file, such as the members of a union."""
     location: list[str | int] = []
-    for step in path:
+    for place, step in enumerate(path):
+        # A tagged union puts its tag after the list index; the entry may have a key of that name too.
+        after_index = place > 0 and isinstance(path[place - 1], int)
+        if after_index and place + 1 < len(path) and isinstance(data, dict) and step in data.values():
+            continue
         in_list = isinstance(data, list) and isinstance(step, int) and step < len(data)
         if in_list or (isinstance(data, dict) and step in data):
             location.append(step)

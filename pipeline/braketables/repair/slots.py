@@ -74,6 +74,8 @@ class Slot:
     optional: bool = False
     # A known row label, which only helps to split the line and gets no verdict.
     anchor: bool = False
+    # Other names under which relations find it.
+    aliases: tuple[str, ...] = ()
 
 
 @dataclass(eq=False)

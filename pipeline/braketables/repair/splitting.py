@@ -139,7 +139,7 @@ def _steps(line: Line) -> dict[int, list[_Step]]:
                     after[index] if right == end else 2 * right,
                     0.0 if right == end else _RUN_TOGETHER,
                     _junk_cost(text[left:right]) + _RULED_JUNK * (ruled and right - left == end - start),
-                    right - left == end - start,
+                    right - left == end - start <= _LONGEST_CELL,
                 )
                 for right in cuts
                 if left < right and (right == end or right - left <= _LONGEST_CELL)

@@ -11,7 +11,7 @@ import numpy as np
 from braketables.repair.likelihood import Likelihood
 from braketables.repair.relations.constraints import Array, Check, Constraint, Equation, Fit, Printed
 from braketables.repair.search.network import Network
-from braketables.repair.search.quantities import OTHER, Quantity
+from braketables.repair.search.quantities import OTHER, REPEATED_TEXT, Quantity
 from braketables.repair.slots import Decision, Slot, Text
 from braketables.repair.spelling import show
 from braketables.status import TRUSTED, Status
@@ -50,6 +50,8 @@ class Verdict:
     checks: list[Check] = field(default_factory=list)
     alternatives: list[Candidate] = field(default_factory=list)
     manual: bool = False
+    # Of the misreading that `value` implies; 0 for a value as read.
+    cost: float = 0.0
 
     def settle(
         self, status: Status, reason: str, value: float | None = None, confidence: float | None = None
@@ -153,13 +155,21 @@ class _Judge:
                 Status.ILLEGIBLE, f'"{text.raw}" is no number.' if text.raw else "Nothing was read here."
             )
             return
-        if not text.shows(value):
+        # Where two printings differ and neither prevails, each shows its own reading.
+        nearest = quantity.place_of(min(text.costs, key=text.costs.__getitem__, default=value))
+        rivalled = (
+            nearest not in (OTHER, quantity.place_of(value)) and self._beliefs[quantity][nearest] >= 0.35
+        )
+        if rivalled or not text.shows(value):
             self._judge_unexplained(slot, value)
             return
         as_read = value in text.spelt
         if not as_read:
             # The print may have been wrong in the first place; then the repair is not what was printed.
             misread = float(np.logaddexp(-text.cost(value), -text.garble))
+            # A misprint is copied from table to table for nothing; a misreading has to happen again.
+            if sum(witness.best.raw == text.raw for witness in quantity.witnesses) > 1 and text.spelt:
+                misread *= 1 + REPEATED_TEXT
             share /= 1 + math.exp(-text.misprint - misread)
         own_checks = [check for check in self._at_best[slot.id] if check.cells[0] == slot.id]
         off_line = [check for check in own_checks if not check.holds]
@@ -197,7 +207,9 @@ class _Judge:
             verdict.settle(
                 Status.UNVERIFIED, f"{start}; no check decides between its readings.", value, shares[value]
             )
-        elif self._has_own_reading(slot) and (self._at_best[slot.id] or len(quantity.witnesses) > 1):
+        elif self._has_own_reading(slot) and (
+            quantity in self._network.factors_of or len(quantity.witnesses) > 1
+        ):
             reason = f'The relations point to {show(wanted)}, but "{text.raw}" is no clear misreading of it'
             verdict.settle(Status.CONFLICT, f"{reason}; perhaps a misprint.")
         else:
@@ -268,6 +280,8 @@ class _Judge:
             if shown is not None:
                 printed[cell] = self._printed(slot, shown)
                 verdict.rounding = printed[cell].rounding
+            if verdict.value is not None and verdict.text and not verdict.manual:
+                verdict.cost = min(self._text(slot).cost(verdict.value), self._text(slot).floor)
             verdict.alternatives = self._runners_up(slot, verdict.value)
         for constraint in self._constraints:
             for check in constraint.checks(printed):

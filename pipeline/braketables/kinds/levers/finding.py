@@ -125,18 +125,21 @@ def _heads_a_block(text: str) -> bool:
     return bool(_TOTAL.search(text)) or headings.mentions(text, "gesamthebel")
 
 
-def _is_solid(found: _Found, total: int) -> bool:
-    """Whether a row is beyond doubt a lever row, and no other numbers that happen to be in range."""
-    plain = {
-        name: text.reading
-        for name, text in found.texts.items()
-        if text.reading and text.format.covers(text.reading)
-    }
-    start, end, a, b = (plain.get(name, 0.0) for name in ("weight_from", "weight_to", "a", "b"))
-    narrow_class = start < end < 1.25 * start
-    return (narrow_class and bool(_WEIGHT_CLASS.search(found.row.source.text))) or (
-        a + b == total and bool(a and b and (start or end)) and not a % _STEP
-    )
+def _plain(found: _Found, field: str) -> float:
+    text = found.texts.get(field)
+    return text.reading if text and text.reading and text.format.covers(text.reading) else 0.0
+
+
+def _solid_places(run: list[tuple[_Found, int, int]]) -> list[int]:
+    """The rows that are beyond doubt lever rows, and not other numbers that happen to be in range."""
+    classes, sums = [], []
+    for place, (found, total, arm) in enumerate(run):
+        start, end = _plain(found, "weight_from"), _plain(found, "weight_to")
+        if (_plain(found, "a"), _plain(found, "b")) == (arm, total - arm):
+            sums.append(place)
+        if start < end < 1.25 * start and (place in sums or _WEIGHT_CLASS.search(found.row.source.text)):
+            classes.append(place)
+    return sorted({*classes, *sums}) if classes or len(sums) > 2 else []
 
 
 def _lever_rows(rows: list[_Found]) -> list[_Found]:
@@ -148,7 +151,7 @@ def _lever_rows(rows: list[_Found]) -> list[_Found]:
         runs[-1].append((found, total, arm))
     kept = []
     for run in runs:
-        solid = [place for place, (found, total, _) in enumerate(run) if _is_solid(found, total)]
+        solid = _solid_places(run)
         for place, (found, total, arm) in enumerate(run):
             arms = [
                 name in found.texts and found.texts[name].shows(value)

@@ -11,6 +11,8 @@ from braketables.status import Status
 
 # No spring moves by more than this, in kgf, when a stroke is misread; most digit errors are larger.
 _SMALL_SHIFT = 45
+# Misreadings that cost this much are none of the recurring confusions.
+_UNUSUAL = 5.0
 
 
 def _by_label(draft: Draft, field: str, label: str) -> dict[Label, list[Slot]]:
@@ -47,29 +49,32 @@ def _check_strokes(draft: Draft, resolution: Resolution) -> None:
             draft.doubts.update(dict.fromkeys((slot.id for slot in forces), doubt))
 
 
+def _is_forced(verdict: Verdict) -> bool:
+    """Whether a plain number needed an unusual misreading to fit."""
+    return verdict.reading is not None and verdict.cost >= _UNUSUAL
+
+
 def _check_rows(draft: Draft, layout: Layout, resolution: Resolution) -> None:
-    for index, row in enumerate(layout.rows):
-        slots = [
-            slot
-            for slot in draft.slots
-            if slot.field == "force"
-            and (source := draft.places[slot.id].source)
-            and source.number == row.line
-        ]
+    declared = {row.line: index for index, row in enumerate(layout.rows)}
+    lines: dict[int, list[Slot]] = defaultdict(list)
+    for slot in draft.slots:
+        if slot.field == "force" and (source := draft.places[slot.id].source):
+            lines[source.number].append(slot)
+    for number, slots in lines.items():
+        verdicts = [resolution.verdicts[slot.id] for slot in slots]
+        forced = sum(map(_is_forced, verdicts))
         found = sum(
-            (verdict := resolution.verdicts[slot.id]).manual
-            or (
-                verdict.text is not None
-                and verdict.value is not None
-                and verdict.status is not Status.INFERRED
-                and slot.format.covers(verdict.value)
-            )
-            for slot in slots
+            verdict.manual or bool(verdict.text and verdict.value and slot.format.covers(verdict.value))
+            for slot, verdict in zip(slots, verdicts, strict=True)
         )
-        if found < len(slots) / 3:
-            cause = f'line {row.line} of {layout.file} does not hold the forces of a {row.inch:g}" cylinder'
-            remedy = f"Correct the row's line or labels. The line reads {draft.row(row.line).text!r}."
-            raise MisfitError(cause, remedy, "rows", index)
+        if number in declared and found - forced < len(slots) / 3 and (forced >= 3 or found < len(slots) / 3):
+            inch = slots[0].labels["cylinder_inch"]
+            cause = f'line {number} of {layout.file} does not hold the forces of a {inch:g}" cylinder'
+            remedy = f"Correct the row's line or labels. The line reads {draft.row(number).text!r}."
+            raise MisfitError(cause, remedy, "rows", declared[number])
+        if forced >= max(3, 0.6 * len(slots)):
+            doubt = "most of its row needs unusual repairs, so the row's labels may be wrong"
+            draft.doubts.update(dict.fromkeys((slot.id for slot in slots), doubt))
 
 
 def audit(draft: Draft, layout: Layout, resolution: Resolution) -> None:

@@ -58,15 +58,18 @@ def _cylinders(draft: Draft, resolution: Resolution) -> Iterator[Record]:
 
 def _springs(draft: Draft, fit: Fit, resolution: Resolution, brake_type: str | None) -> Iterator[Record]:
     """The spring that a size's trusted forces in the whole family imply, at this table's strokes."""
-    heights, cells = {}, []
+    heights, cells, trusted = {}, [], set()
     for point in fit.points:
         verdicts = [resolution.verdicts[slot.id] for slot in point.slots]
-        if all(verdict.status in TRUSTED for verdict in verdicts):
+        if verdicts[0].status in TRUSTED and all(verdict.value for verdict in verdicts):
             # A force that two tables print counts once.
-            heights[point.x, verdicts[0].value] = float(
-                point.function([verdict.value for verdict in verdicts])
+            heights[key := (point.x, verdicts[0].value)] = float(
+                point.function([each.value for each in verdicts])
             )
             cells.append(point.slots[0].id)
+            trusted |= {key} if all(verdict.status in TRUSTED for verdict in verdicts) else set()
+    if borne_out := len(trusted) >= _POINTS_FOR_TRUST and len({stroke for stroke, _ in trusted}) > 1:
+        heights = {key: height for key, height in heights.items() if key in trusted}
     strokes = [stroke for stroke, _ in heights]
     if len(set(strokes)) < 2:
         return
@@ -74,7 +77,7 @@ def _springs(draft: Draft, fit: Fit, resolution: Resolution, brake_type: str | N
     labels = fit.points[0].slots[0].labels
     for stroke in sorted({point.x for point in fit.points if point.slots[0].id in draft.places}):
         force = round(spring_force(float(preload), float(rate), stroke) + 1e-7, 1)
-        sure = len(heights) >= _POINTS_FOR_TRUST and min(strokes) <= stroke <= max(strokes)
+        sure = borne_out and min(strokes) <= stroke <= max(strokes)
         size = f"{labels['cylinder_inch']:g}in{'-k' if labels['short_stroke'] else ''}"
         yield {
             "row_id": f"{draft.layout.id}:{size}:spring:{stroke:g}mm",

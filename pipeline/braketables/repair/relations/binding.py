@@ -34,7 +34,8 @@ class _Index:
         self.slots = slots
         self._by_field: dict[str, list[Slot]] = defaultdict(list)
         for slot in slots:
-            self._by_field[slot.field].append(slot)
+            for name in dict.fromkeys((slot.field, *slot.aliases)):
+                self._by_field[name].append(slot)
         self._lookups: dict[tuple[str, tuple[str, ...]], dict[tuple[Any, ...], Slot]] = {}
         self._label_sets = {
             field: sorted(
@@ -76,7 +77,7 @@ class _Index:
         for name in expression.names:
             if isinstance(label := near.labels.get(name), int | float):
                 constants[name] = float(label)
-            elif found := near if name == near.field else self.find(name, near, across):
+            elif found := near if name in (near.field, *near.aliases) else self.find(name, near, across):
                 cells[name] = found
             else:
                 return None
@@ -135,7 +136,7 @@ def _totals(relation: declared.Total, index: _Index) -> Iterator[Constraint]:
     if relation.result is not None:
         for result in index.select(relation.result, relation.where):
             # A part without a cell is blank in print, and adds nothing.
-            if parts := [part for name in relation.of if (part := index.find(name, result))]:
+            if parts := [part for name in as_list(relation.of) if (part := index.find(name, result))]:
                 yield _total(relation, result, parts)
         return
     for column in _groups(index.select(relation.of, relation.where), ["table", "field"]):

@@ -1,5 +1,6 @@
 """The relations that a TOML file can declare. docs/relations.md explains each key."""
 
+import re
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated, Literal
@@ -67,7 +68,7 @@ class Total(Tolerant):
     """A sum or mean: of fields in each row into `result`, or down each field into `result_row`."""
 
     type: Literal["sum", "mean"]
-    of: Annotated[list[str], Field(min_length=1)]
+    of: str | list[str]
     result: str | None = None
     result_row: int | str | None = None
     # For tables that leave out leading digits, so that 9.98 and 0.02 are neighbours.
@@ -132,7 +133,16 @@ class RelationsFile(_Model):
 
 
 def as_list(names: str | Iterable[str]) -> list[str]:
-    return [names] if isinstance(names, str) else list(names)
+    """Names of fields, with each range of columns written out.
+
+    >>> as_list(["total", "c2:c4"])
+    ['total', 'c2', 'c3', 'c4']
+    """
+    listed = []
+    for name in [names] if isinstance(names, str) else names:
+        span = re.fullmatch(r"c(\d{1,3}):c(\d{1,3})", name)
+        listed += [f"c{column}" for column in range(int(span[1]), int(span[2]) + 1)] if span else [name]
+    return listed
 
 
 def _check(relation: Relation, functions: Functions) -> None:

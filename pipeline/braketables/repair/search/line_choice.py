@@ -11,18 +11,32 @@ from braketables.repair.search.fit_factor import FitFactor
 from braketables.repair.search.network import Network
 from braketables.repair.search.quantities import Quantity, log_sum, normalised
 from braketables.repair.slots import Line, Slot
-from braketables.repair.splitting import splittings, text_at
+from braketables.repair.splitting import Splitting, splittings, text_at
 
 _NEGLIGIBLE_SHARE = 1e-4
 _HOPELESS = math.exp(-4)
 _STEADY_FIT = 7
 
 
+def _as_decided(line: Line, found: list[Splitting]) -> list[Splitting]:
+    """The splittings that give the most decided cells the text on which they were decided."""
+
+    def matches(splitting: Splitting) -> int:
+        return sum(
+            slot.decision.text.strip() == (line.text[span[0] : span[1]] if span else "")
+            for slot, span in zip(line.slots, splitting.spans, strict=True)
+            if slot.decision
+        )
+
+    most = max(map(matches, found))
+    return [splitting for splitting in found if matches(splitting) == most]
+
+
 class LineChoice:
     """The splittings of one line that are still in the running, with their shares."""
 
     def __init__(self, line: Line) -> None:
-        found = splittings(line)
+        found = _as_decided(line, splittings(line))
         self._costs = np.array([splitting.cost for splitting in found])
         self._shares = dict(enumerate(normalised(-np.array([each.total for each in found])).tolist()))
         self.options: dict[Slot, list[Likelihood]] = {}

@@ -17,12 +17,10 @@ OTHER_VALUES = 1000.0
 CHANCE = 1 / OTHER_VALUES
 
 # A reader that misreads a number once tends to do so again, so a second identical text counts this much.
-_REPEATED_TEXT = 0.35
+REPEATED_TEXT = 0.35
 _OFF_STEP = 11.0
 _OUT_OF_RANGE = 8.0
 _DECIDED = 14.0
-# Keeps a line split the way it was when somebody decided one of its cells.
-_TEXT_AS_SEEN = 8.0
 _MOST_CANDIDATES = 56
 # Candidates this close to a text's cheapest are priced under the other texts too.
 _PROMISING = 6.5
@@ -140,9 +138,8 @@ class Quantity:
             if decision is not None:
                 logs = np.full(len(self.values), 0.0 if decision.value is None else -_DECIDED)
                 logs[self.values == decision.value] = 0.0
-                logs += _TEXT_AS_SEEN * (option.raw == decision.text.strip()) - min(
-                    [option.floor, *option.costs.values()]
-                )
+                # The splittings of its line still compete by how well the text suits the cell.
+                logs -= min([option.floor, *option.costs.values()])
             else:
                 listed, promising = option.costs, self._promising
                 costs = np.array(
@@ -176,7 +173,7 @@ class Quantity:
             text = witness.best.raw
             if text in seen and witness.slot.decision is None:
                 # Only the text's shape is discounted, not its overall cost, which splittings compete with.
-                logs = logs.max() + (logs - logs.max()) * _REPEATED_TEXT
+                logs = logs.max() + (logs - logs.max()) * REPEATED_TEXT
             seen.add(text)
             own += logs
         self.own = own

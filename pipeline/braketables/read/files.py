@@ -45,7 +45,7 @@ def read_tables(
 ) -> Extraction:
     """Read every table in the given files and folders.
 
-    `pages`, such as "1,3-5" or "7-", picks pages of each scan. The pages run on `executor`, by default on
+    `pages`, such as "1,3-5" or "7-", picks pages of each file. The pages run on `executor`, by default on
     a thread for each core, and `progress` is told how many are done and how many there are. A file or page
     that fails is listed in the result and the others go on. `ocr_timeout` is the seconds that Tesseract
     may take for one table.
@@ -93,8 +93,15 @@ def _page_ranges(pages: str | Iterable[int] | None) -> list[tuple[int, int | Non
     return ranges
 
 
+def _is_wanted(page: int, wanted: list[tuple[int, int | None]]) -> bool:
+    return any(first <= page <= (last or page) for first, last in wanted)
+
+
 def _other_readers() -> dict[str, Callable[[Path], list[Grid]]]:
-    return {}
+    from braketables.read.markup import MARKUP_SUFFIXES, read_markup
+    from braketables.read.typed import TYPED_SUFFIXES, read_typed
+
+    return dict.fromkeys(MARKUP_SUFFIXES, read_markup) | dict.fromkeys(TYPED_SUFFIXES, read_typed)
 
 
 def _files(path: Path) -> list[Path]:
@@ -136,14 +143,14 @@ def _plan(
 
     try:
         if path.suffix.lower() not in SCAN_SUFFIXES and (reader := _other_readers().get(path.suffix.lower())):
-            yield Outcome(reader(path))
+            yield Outcome([grid for grid in reader(path) if _is_wanted(grid.page, wanted)])
             return
         count = count_pages(path)
         key = content_key(path, tesseract) if cache else ""
     except BrakeTablesError as error:
         yield Outcome(failure=error)
         return
-    for page in sorted({p for first, last in wanted for p in range(first, min(last or count, count) + 1)}):
+    for page in (page for page in range(1, count + 1) if _is_wanted(page, wanted)):
         yield PageJob(path, page, tesseract, cache / f"{key}-{page}.json" if cache else None)
     if beyond := [max(first, count + 1) for first, last in wanted if (last or first) > count]:
         yield Outcome(failure=missing_page(path, min(beyond), count))

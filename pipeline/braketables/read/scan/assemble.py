@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from braketables.read.grid import Cell
+from braketables.read.scan import boxes as bx
 from braketables.read.scan.body import body_cells
 from braketables.read.scan.boxes import Array
 from braketables.read.scan.drafts import Draft
@@ -32,7 +33,7 @@ def assemble(layout: Layout, to_page: Callable[[Array], Array]) -> list[Cell]:
     drafts, owner = _without_overlaps(drafts, len(layout.dividers) + 1)
 
     margin = round(0.15 * layout.size)
-    boxes = [tuple(np.add(draft.box, (-margin, -margin, margin, margin))) for draft in drafts]
+    boxes = (bx.as_boxes([draft.box for draft in drafts]) + np.array([-1, -1, 1, 1]) * margin).tolist()
     cells = [
         Cell(
             draft.top,

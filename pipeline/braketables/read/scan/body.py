@@ -100,10 +100,19 @@ def _join_offset_lines(rows: list[_Row], pitch: float, size: float) -> None:
         upper = next(row for row in rows[index::-1] if row.cells)
         lower = rows[index + 1]
         distance = lower.y - upper.y
+        if distance < 0.62 * pitch:
+            _drop_crowded_marks(upper, lower)
         if distance < 0.6 * size or (distance < 0.62 * pitch and not upper.columns & lower.columns):
             upper.absorb(lower)
             lower.cells = []
     rows[:] = [row for row in rows if row.cells]
+
+
+def _drop_crowded_marks(upper: _Row, lower: _Row) -> None:
+    """A dash or dot half a row from an entry of its column is dirt."""
+    for row, other in ((upper, lower), (lower, upper)):
+        kept = [c for c in row.cells if any(map(str.isalnum, c.text)) or c.first not in other.columns]
+        row.cells = kept or row.cells
 
 
 def _join_wrapped(layout: Layout, rows: list[_Row], pitch: float) -> None:

@@ -80,10 +80,24 @@ def runs(mask: Array) -> Array:
 
 def components(mask: Array) -> tuple[Array, Array, Array]:
     """The label image (0 is paper), and each connected component's box and area."""
-    _, labels, stats, _ = cv2.connectedComponentsWithStats(mask, connectivity=8)
-    boxes = stats[1:, :4].astype(np.int64)
-    boxes[:, 2:] += boxes[:, :2]
-    return labels, boxes, stats[1:, 4]
+    count, labels = cv2.connectedComponents(mask, connectivity=8)
+    # Statistics over runs of ink take half the time of OpenCV's, which visit every pixel.
+    framed = cv2.copyMakeBorder(mask, 0, 0, 1, 0, cv2.BORDER_CONSTANT).ravel()
+    edges = np.flatnonzero(framed[1:] != framed[:-1])
+    starts, ends = edges[::2], np.append(edges[1::2], len(framed) - 1)[: len(edges[::2])]
+    y, x = np.divmod(starts, mask.shape[1] + 1)
+    owner = labels[y, x].astype(np.int64) - 1
+    boxes = np.zeros((4, count - 1), dtype=np.int64)
+    boxes[:2] = max(mask.shape)
+    for side, (extreme, edge) in enumerate(
+        ((np.minimum, x), (np.minimum, y), (np.maximum, x + ends - starts), (np.maximum, y + 1))
+    ):
+        extreme.at(boxes[side], owner, edge)
+    return (
+        labels,
+        np.ascontiguousarray(boxes.T),
+        np.bincount(owner, ends - starts, count - 1).astype(np.int64),
+    )
 
 
 def paint(boxes: Array, step: float, shape: tuple[int, ...] | None = None) -> Array:

@@ -44,9 +44,21 @@ def ruled_dividers(sheet: Sheet, box: Box, size: float) -> list[Divider]:
         if free[index]:
             own = free & (abs(x - x[index]) < 0.62 * size)
             free &= ~own
-            if length[own].sum() >= 2 * size or length[own].sum() > 0.3 * (box[3] - box[1]):
+            if length[own].sum() > min(5 * size, 0.3 * (box[3] - box[1])) or _meets_level_rule(
+                sheet, rules[own]
+            ):
                 dividers.append(Divider(float(np.average(x[own], weights=length[own])), rules[own]))
     return sorted(dividers, key=lambda divider: divider.x)
+
+
+def _meets_level_rule(sheet: Sheet, upright: Array) -> bool:
+    level = sheet.level_rules[bx.widths(sheet.level_rules) > 4 * sheet.size]
+    return any(
+        (
+            (bx.x_overlap(level, left, right) > 0) & (bx.y_overlap(level, top, bottom) > -0.5 * sheet.size)
+        ).any()
+        for left, top, right, bottom in upright.tolist()
+    )
 
 
 def find_dividers(

@@ -70,8 +70,8 @@ def _cut(sheet: Sheet, line: Line, crossings: _Crossings, heading: bool, size: f
     pieces = []
     for start, end in pairwise(sorted(cuts)):
         first, last = int(column[start]), int(column[end - 1])
-        left = places[first - 1] if first and crossings.has_rule[first - 1] else -np.inf
-        right = places[last] if last < len(places) and crossings.has_rule[last] else np.inf
+        left = places[first - 1] if first == last > 0 and crossings.has_rule[first - 1] else -np.inf
+        right = places[last] if first == last < len(places) and crossings.has_rule[last] else np.inf
         if piece := make_piece(sheet, glyphs[start:end], line.y, size, (left, right)):
             piece.first, piece.last, piece.heading = first, last, heading
             if first != last:

@@ -33,7 +33,8 @@ class Draft:
 
     @property
     def text(self) -> str:
-        return join_lines([piece.text or "" for piece in self.pieces])
+        lines = [piece.text or "" for piece in self.pieces]
+        return lines[0] if len(lines) == 1 else join_lines(lines)
 
     @property
     def confidence(self) -> float:

@@ -16,6 +16,7 @@ _NINES = str.maketrans("012345678", "9" * 9)
 _PLAIN_NUMBER = re.compile(r"[-+]?[0-9]+([.-][0-9]+)*\.?")
 
 
+@lru_cache(maxsize=8192)
 def is_figure(text: str) -> bool:
     """Whether a text is a number, with or without a unit or mark, rather than a word."""
     digits = sum(character.isdigit() or character in "¼½¾" for character in text)
@@ -101,6 +102,16 @@ class Habits:
         if not self.uniform_shape or piece.heading or not piece.first or piece.first != piece.last:
             return False
         return 0.72 < (piece.box[2] - piece.box[0]) / self._uniform_width < 1.25
+
+    def usual_shape(self, piece: Piece) -> str | None:
+        """The shape of most numbers in the piece's column, if it has a decimal mark."""
+        counts = self._forms[piece.first]
+        usual = (
+            form
+            for (level, form), count in counts.items()
+            if level == 0 and count > 0.5 * self._sizes[piece.first]
+        )
+        return next((form for form in usual if is_plain_number(form) and "." in form), None)
 
     def is_usual(self, piece: Piece, key: str) -> bool:
         """Whether several cells of the column, or many of the table, have the key's shape."""

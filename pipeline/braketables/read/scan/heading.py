@@ -136,20 +136,18 @@ def _runs_on(layout: Layout, upper: Draft, lower: Draft) -> bool:
 def _place_in_rows(layout: Layout, drafts: list[Draft]) -> None:
     """A cell takes the row below the cells above it, or that of its neighbours, and the room that is free."""
     drafts.sort(key=lambda draft: draft.box[1])
+    figures = {draft: draft.box[3] for draft in drafts if is_figure(draft.text)}
     for _ in range(2):
         for index, draft in enumerate(drafts):
-            above = [other.top + 1 for other in drafts[:index] if other.shares_columns(draft)]
-            # A column head that a spanning heading only just misses still belongs with its neighbours.
-            beside = [
-                other.top
-                for other in drafts
-                if abs(other.box[1] - draft.box[1]) < 0.5 * layout.size
-                and abs(other.box[3] - draft.box[3]) < 0.5 * layout.size
-                and not above
-                and is_figure(draft.text)
-                and is_figure(other.text)
-            ]
-            draft.top = max([0, *above, *beside])
+            rows = [other.top + 1 for other in drafts[:index] if other.shares_columns(draft)]
+            if draft in figures:
+                # A numbered column that a spanning heading only just misses still belongs with its neighbours.
+                rows += [
+                    other.top
+                    for other, foot in figures.items()
+                    if abs(foot - figures[draft]) < 0.5 * layout.size
+                ]
+            draft.top = max(rows, default=0)
     height = max((draft.top for draft in drafts), default=0)
     for index, draft in enumerate(drafts):
         below = [other.top - 1 for other in drafts[index + 1 :] if other.shares_columns(draft)]

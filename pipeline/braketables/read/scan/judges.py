@@ -18,7 +18,7 @@ from braketables.read.scan.strips import FOR_TESSERACT
 _STENCIL_WEIGHT, _STENCIL_MOST = 30.0, 7.0
 _NEIGHBOUR_WEIGHT = 4.0
 _DASH_WEIGHT = 6.0
-_ASK_TESSERACT_BELOW = 0.8
+_ASK_TESSERACT_BELOW = 0.75
 _MOST_FOR_TESSERACT = 40
 _TESSERACT_WEIGHT = 1.0
 
@@ -44,8 +44,9 @@ def ask_stencils(cases: list[Case], stencils: Stencils, habits: Habits) -> None:
             continue
         fit = stencils.over(piece)
         shape = uniform or shape_of(best)
-        digits = iter(fit.best_digits(shape.count("9")))
-        keys = [*case.keys, "".join(next(digits) if character == "9" else character for character in shape)]
+        keys = [*case.keys, fit.best_key(shape)]
+        if not uniform and (usual := habits.usual_shape(piece)) and usual != shape:
+            keys.append(fit.best_key(usual))
         if shape != shape_of(best):
             # Where a digit is cut off the network sees a bracket or nothing, and offers no digit for it.
             keys += [other for key in case.keys[:3] for other in _with_any_digit(key)]

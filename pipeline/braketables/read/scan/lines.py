@@ -102,7 +102,7 @@ def _overshadowed(levels: Array, weights: Array, size: float) -> Array:
 def _hosts(marks: Array, chunks: Array, anchors: Array, size: float) -> Array:
     """The chunk to which each point, comma, accent or crumb of a broken letter belongs, or -1."""
     step = size / 6
-    reach = np.array([-0.6, 0, 0.6, 0]) * size
+    reach = np.array([-1.2, 0, 1.2, 0]) * size
     core = np.column_stack([chunks[:, 0], anchors - 0.25 * size, chunks[:, 2], anchors + 0.25 * size])
     canvas = bx.paint(core + reach, step)
     x, y = bx.x_centres(marks), bx.y_centres(marks)

@@ -10,7 +10,7 @@ from braketables.read.scan.paper import type_size
 from braketables.read.scan.readers import Readers
 from braketables.read.scan.strips import crop_box
 
-_SAMPLE = 8
+_SAMPLE = 6
 
 
 @dataclass(frozen=True)

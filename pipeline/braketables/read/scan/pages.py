@@ -101,7 +101,7 @@ def _open_image(path: Path, page: int | None) -> Iterator[Image.Image]:
     except (Image.DecompressionBombError, Image.DecompressionBombWarning) as error:
         raise _too_large(path, page) from error
     except UnidentifiedImageError as error:
-        remedy = "Give a whole PNG, JPEG, JPEG 2000, TIFF or PDF file."
+        remedy = "Give a whole PNG, JPEG, JPEG 2000, TIFF or PDF file, or hOCR, ALTO, PAGE-XML, CSV or xlsx."
         raise InputError("is damaged, or not an image or PDF", remedy, path, page=page) from error
     except _DECODER_FAULTS as error:
         raise InputError(f"is truncated or damaged ({error})", _COPY_AGAIN, path, page=page) from error

@@ -19,9 +19,10 @@ from braketables.read.scan.strips import CLOSE, QUICK, crop_piece
 from braketables.read.scan.typeface import Typeface
 
 _SURE_FIGURE = 0.99
-_SURE_WORD = 0.8
+# For words, the confidence per character.
+_SURE_WORD = 0.93
 # In smaller tables the network reads every cell.
-_LARGE_TABLE = 200
+_LARGE_TABLE = 130
 _ROUND = 64
 _COST_OF_LEAD = 2.6
 _MATCH_SUPPORT = 3.0
@@ -79,10 +80,12 @@ def _first_reading(cases: list[Case], typeface: Typeface, reader: Decoder, reade
     """The network takes a quick look at more and more cells, until the rest match glyphs that it has read."""
     waiting = [cases[index] for index in np.random.default_rng(0).permutation(len(cases))]
     count = _ROUND if len(cases) >= _LARGE_TABLE else len(cases)
+    habits = None
     while waiting:
         batch, waiting = waiting[:count], waiting[count:]
         look(batch, QUICK, reader, readers.threads)
-        habits = _habits(cases, reader)
+        # Later rounds hold the unusual cells; the first is a fair sample.
+        habits = habits or _habits(cases, reader)
         weigh(batch, reader, habits)
         for case in batch:
             if case.confidence > _SURE_FIGURE and is_plain_number(case.keys[0]) and not case.piece.vertical:
@@ -112,7 +115,7 @@ def _habits(cases: list[Case], reader: Decoder) -> Habits:
 
 
 def _is_doubtful(case: Case, habits: Habits) -> bool:
-    sure = _SURE_FIGURE if case.is_figure else _SURE_WORD
+    sure = _SURE_FIGURE if case.is_figure else _SURE_WORD ** max(len(case.keys[0]), 3)
     lost_dash = case.piece.dash > 0 and "-" not in case.keys[0]
     return case.confidence < sure or lost_dash or habits.is_odd(case.piece, case.keys[0])
 

@@ -29,6 +29,15 @@ def remnants(
     found = on_course > 0.75 * sheet.areas[chosen]
 
     glyphs = sheet.glyphs[chosen]
+    # A short rule, set by itself, can stand a little off the course; it is taller than any 1.
+    tall = np.flatnonzero((bx.heights(glyphs) > 1.22 * size) & (bx.widths(glyphs) < 0.38 * size))
+    broad = glyphs[(bx.heights(glyphs) > 1.15 * size) & (bx.widths(glyphs) > 0.5 * size)]
+    for index in tall:
+        left, top, right, bottom = glyphs[index]
+        in_title = (
+            (bx.x_overlap(broad, left, right) > -size) & (bx.y_overlap(broad, top, bottom) > size)
+        ).any()
+        found[index] |= not in_title and any(abs(d.x - (left + right) / 2) < 0.4 * size for d in dividers)
     letters = glyphs[~found & (bx.heights(glyphs) > 0.55 * size)]
     for index in np.flatnonzero(found & (abs(bx.heights(glyphs) - 0.9 * size) < 0.3 * size)):
         # An l, i or 1 in a heading that spans the rule's course sits on its word's baseline.

@@ -30,9 +30,10 @@ class Sheet:
         """The pixels of `box`, without rules and without ink that belongs to other glyphs."""
         window = np.s_[max(box[1], 0) : box[3], max(box[0], 0) : box[2]]
         labels = self.labels[window]
-        foreign = labels > 0
-        for mark in self.marks[glyphs].tolist():
-            foreign &= labels != mark
+        is_foreign = np.ones(labels.max(initial=0) + 1, dtype=bool)
+        own = self.marks[glyphs]
+        is_foreign[0] = is_foreign[own[own < len(is_foreign)]] = False
+        foreign = is_foreign[labels]
         if not foreign.any():
             return self.unruled[window]
         halo = cv2.dilate(foreign.view(np.uint8), np.ones((3, 3), np.uint8))

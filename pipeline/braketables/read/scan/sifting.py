@@ -173,7 +173,7 @@ def _one_kind_of_dash(pieces: list[Piece]) -> None:
     dashes = [piece for piece in pieces if piece.text in DASHES]
     for usual, _ in Counter(piece.text for piece in dashes).most_common(1):
         for piece in dashes:
-            piece.text = usual
+            piece.text, piece.confidence = usual, 0.995 if len(dashes) > 2 else piece.confidence
 
 
 def _is_column(layout: Layout, pieces: list[Piece], column: int, lines: int) -> bool:

@@ -17,6 +17,8 @@ _QUOTES = str.maketrans(dict.fromkeys("“”″", '"') | dict.fromkeys("‘’�
 class Speller:
     def __init__(self, glyphs: Array, size: float, pitch: float, raised: bool, habits: Habits) -> None:
         self.glyphs, self.size, self.pitch, self.raised, self.habits = glyphs, size, pitch, raised, habits
+        self._dash_widths = bx.widths(glyphs) * is_dash(glyphs, size)
+        self._tall = is_letter(glyphs, size * 1.25)
 
     def spell(self, piece: Piece, keys: Sequence[str], seen: str, seen_keys: Sequence[str]) -> list[str]:
         """`seen` is a text that the network gave for the piece, and `seen_keys` its characters' keys."""
@@ -35,13 +37,12 @@ class Speller:
         return self._dash(piece) != "-"
 
     def _dash(self, piece: Piece) -> str:
-        boxes = self.glyphs[piece.glyphs]
-        return dash_of_width(bx.widths(boxes)[is_dash(boxes, self.size)].max(initial=piece.dash), self.size)
+        return dash_of_width(max(piece.dash, *self._dash_widths[piece.glyphs].tolist()), self.size)
 
     def _gaps(self, piece: Piece) -> list[tuple[int, bool]]:
         """For each space between digits: how many digits follow it, and whether it is a full space."""
         boxes = self.glyphs[piece.glyphs].tolist()
-        tall = is_letter(self.glyphs[piece.glyphs], self.size * 1.25).tolist()
+        tall = self._tall[piece.glyphs].tolist()
         gaps, following = [], 0
         for index in range(len(boxes) - 1, 0, -1):
             box, before = boxes[index], boxes[index - 1]
@@ -68,7 +69,7 @@ class Speller:
             )
             text = parts[0] + "".join(mark + part for mark, part in zip(marks, parts[1:], strict=False))
             # In a column of plain numbers a point at the end is a speck or the first of some leaders.
-            text += "." * (key.endswith(".") and not self.habits.is_odd(piece, key))
+            text += "." * (key.endswith(".") and (piece.heading or not self.habits.is_odd(piece, key)))
         for following, full in gaps:
             places = [index for index, character in enumerate(text) if character.isdigit()]
             if following < len(places) and text[places[-following] - 1].isdigit():

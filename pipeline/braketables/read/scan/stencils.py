@@ -90,10 +90,10 @@ class Fit:
             best = self._advance(best, digit)
         return float(best[-1])
 
-    def best_digits(self, count: int) -> str:
-        """The `count` digits that account for the ink best."""
+    def best_key(self, shape: str) -> str:
+        """The key of a shape such as 99.9 whose digits account for the ink best."""
         best, texts = np.zeros(self.width + 1), [""] * (self.width + 1)
-        for _ in range(count):
+        for _ in range(shape.count("9")):
             options = np.full((len(self.gains), self.width + 1), -1e3)
             for index, (_, step, gain) in enumerate(self.gains):
                 options[index, step : step + len(gain)] = best[: len(gain)] + gain
@@ -103,7 +103,8 @@ class Fit:
             texts = [
                 texts[max(end - self.gains[chosen[end]][1], 0)] + self.gains[chosen[end]][0] for end in ends
             ]
-        return texts[-1]
+        digits = iter(texts[-1])
+        return "".join(next(digits) if character == "9" else character for character in shape)
 
 
 def _ink(dark: Array) -> Array:

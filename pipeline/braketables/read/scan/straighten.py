@@ -89,7 +89,8 @@ def straighten(dark: Array, glyphs: Array, size: float) -> tuple[Array, Frame, f
 
 def _skew(glyphs: Array, size: float) -> float:
     """The angle at which the glyphs fall into the sharpest rows."""
-    x, y = bx.x_centres(glyphs), bx.y_centres(glyphs)
+    sample = glyphs[:: 1 + len(glyphs) // 2000]
+    x, y = bx.x_centres(sample), bx.y_centres(sample)
 
     def sharpness(degrees: float) -> float:
         offsets = (y - x * math.tan(math.radians(degrees))) / (size / 6)
@@ -170,8 +171,16 @@ def _fit(pairs: Array, size: float, degrees: tuple[int, int]) -> Bend:
 def _resample(dark: Array, frame: Frame) -> Array:
     columns, rows = frame.width // _MESH + 3, frame.height // _MESH + 3
     x, y = np.meshgrid((np.arange(columns) - 0.5) * _MESH - 0.5, (np.arange(rows) - 0.5) * _MESH - 0.5)
-    mesh = frame.to_source(np.column_stack([x.ravel(), y.ravel()])).astype(np.float32)
-    source = cv2.resize(mesh.reshape(rows, columns, 2), None, fx=_MESH, fy=_MESH)
-    source = source[_MESH : _MESH + frame.height, _MESH : _MESH + frame.width]
-    enlarged = np.hypot(*frame.affine[0, :2]) < 0.9
-    return cv2.remap(dark, source, None, cv2.INTER_CUBIC if enlarged else cv2.INTER_LINEAR)
+    mesh = (
+        frame.to_source(np.column_stack([x.ravel(), y.ravel()])).astype(np.float32).reshape(rows, columns, 2)
+    )
+    method = cv2.INTER_CUBIC if np.hypot(*frame.affine[0, :2]) < 0.9 else cv2.INTER_LINEAR
+    straight = np.empty((frame.height, frame.width), np.uint8)
+    # In bands, because a map for the whole page would be eight times its size.
+    for top in range(0, frame.height, 8 * _MESH):
+        band = straight[top : top + 8 * _MESH]
+        source = cv2.resize(mesh[top // _MESH : top // _MESH + 10], None, fx=_MESH, fy=_MESH)
+        band[:] = cv2.remap(
+            dark, source[_MESH : _MESH + len(band), _MESH : _MESH + frame.width], None, method
+        )
+    return straight

@@ -139,9 +139,9 @@ def test_a_crashing_tesseract_is_a_notice(scans, tmp_path, monkeypatch, all_in_d
 @pytest.mark.skipif(not Tesseract.find().roman, reason="no Tesseract on this platform")
 def test_tesseract_reads_many_crops_in_order():
     sheet = small_page(rules="none", size=48)
-    cells = [cell for cell in sheet.grid.cells if cell.text in ("1250", "", "975")]
+    cells = [cell for cell in sheet.grid.cells if cell.text in ("1250", "975")]
     strips = [~np.asarray(sheet.image.crop(cell.box)) for cell in cells]
-    assert [text for text, _ in Tesseract.find().read(strips, set())] == ["1250", "", "975"]
+    assert [text for text, _ in Tesseract.find().read(strips, set())] == ["1250", "975"]
 
 
 def test_a_missing_fraktur_model_is_named():

@@ -8,7 +8,7 @@ import numpy as np
 from braketables.read.scan import boxes as bx
 from braketables.read.scan.boxes import Array
 from braketables.read.scan.columns import Divider
-from braketables.read.scan.lines import Line
+from braketables.read.scan.lines import Line, word_spans
 from braketables.read.scan.pieces import Piece, make_piece
 from braketables.read.scan.sheet import Sheet
 
@@ -36,10 +36,23 @@ def cut_lines(
     for index, line in enumerate(lines):
         heading = index < heading_lines
         left_out = has_rule & (~_ruled_in_band(dividers, level, line.y, size) if heading else False)
-        pieces += _cut(
-            sheet, line, _Crossings(places[index], usual, has_rule, ruled[index], left_out), heading, size
-        )
+        x = _into_gaps(sheet.glyphs[line.glyphs], places[index], np.where(has_rule, 0, usual / 2), size)
+        pieces += _cut(sheet, line, _Crossings(x, usual, has_rule, ruled[index], left_out), heading, size)
     return pieces
+
+
+def _into_gaps(boxes: Array, places: Array, leeway: Array, size: float) -> Array:
+    """A channel that meets a long entry passes round it, if the line has a wide gap within `leeway`."""
+    spans = word_spans(boxes, 1.15 * size)
+    gaps = np.column_stack([spans[:-1, 1], spans[1:, 0]])
+    moved = places.copy()
+    for index in np.flatnonzero(leeway) if len(gaps) else []:
+        distance = np.maximum(gaps[:, 0] - places[index], places[index] - gaps[:, 1])
+        start, end = gaps[distance.argmin()]
+        free = not ((places > start) & (places < end)).any()
+        if free and 0 <= distance.min() < min(leeway[index], 4 * size):
+            moved[index] = np.clip(places[index], start + 1, end - 1)
+    return np.sort(moved)
 
 
 def _ruled_in_band(dividers: list[Divider], level: Array, y: float, size: float) -> Array:

@@ -135,10 +135,11 @@ class Habits:
 
     def log_prior(self, piece: Piece, key: str) -> float:
         """How usual the key's shape is among the other cells of the column."""
-        others = self._sizes[piece.first] - 1
+        others = self._sizes[piece.first] - (piece in self._own)
         if piece.heading or piece.first != piece.last or others < 2:
             return 0.0
-        counts, own = self._forms[piece.first], _forms(self._own[piece])
+        counts = self._forms[piece.first]
+        own = _forms(self._own[piece]) if piece in self._own else ("", "", "")
         share = 0.0
         if self.should_be_uniform(piece) and shape_of(key) == self.uniform_shape:
             return 0.0

@@ -53,7 +53,7 @@ def lay_out(sheet: Sheet, box: Box) -> Layout | None:
     lines = find_lines(sheet, chosen, size)
     if len(lines) < 2:
         return None
-    heading = sum(line.y < head_rules[0] for line in lines) if len(head_rules) else 0
+    heading = sum(line.y < float(head_rules[0]) for line in lines) if len(head_rules) else 0
     if len(lines) - heading < 2:
         heading = 0
     dividers = find_dividers(sheet, box, lines, heading, ruled, size)

@@ -31,9 +31,8 @@ def find_lines(sheet: Sheet, chosen: Array, size: float) -> list[Line]:
     line = np.full(len(boxes), -1)
     line[solid] = chunk_line[group]
     # A scrap that stands off every full line is part of a broken letter, if there is one at hand.
-    scrap = _overshadowed(levels, np.bincount(chunk_line, weights, len(levels)), size)[chunk_line] & (
-        weights < 2
-    )
+    scrap = _overshadowed(levels, np.bincount(chunk_line, weights, len(levels)), size)[chunk_line]
+    scrap &= (weights < 2) | (bx.heights(chunks) < 0.75 * size)
     # A large comma passes for a small letter.
     commas = (
         (weights < 2) & (weights > 1) & (bx.heights(chunks) < 0.75 * size) & (bx.widths(chunks) < 0.45 * size)

@@ -20,6 +20,7 @@ def shrink(grey: Array) -> Array:
 
 def darkness(grey: Array) -> Array:
     """Divides out stains and shadows, and stretches the contrast so that `INK` parts ink from paper."""
+    grey = cv2.bitwise_not(grey) if _is_negative(grey) else grey
     height, width = grey.shape
     step = max(2, round(max(height, width) / 600))
     small = cv2.resize(grey, (max(1, width // step), max(1, height // step)), interpolation=cv2.INTER_AREA)
@@ -41,6 +42,15 @@ def darkness(grey: Array) -> Array:
     full = float(np.percentile(sample[sample > split], 75))
     levels = (np.arange(256) - grain) * 255 / (full - grain)
     return cv2.LUT(dark, levels.clip(0, 255).astype(np.uint8))
+
+
+def _is_negative(grey: Array) -> bool:
+    """Whether the fine detail is light on dark, as on microfilm."""
+    sample = grey[::5, ::5].astype(np.float32)
+    detail = sample - cv2.blur(sample, (9, 9))
+    return bool(
+        np.mean(detail * detail * detail) > np.mean(detail * detail) ** 1.5 and np.median(sample) < 128
+    )
 
 
 def ink_mask(dark: Array, level: int = INK) -> Array:

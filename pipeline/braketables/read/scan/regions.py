@@ -190,8 +190,15 @@ class _Page:
             uneven = abs(sides[0][3] - sides[1][3]) + abs(sides[0][1] - sides[1][1]) > 4 * size
             others = widths[np.arange(len(gaps)) % (index + 1) != index]
             if ruled or (widths[index] > max(4 * size, 1.5 * others.max()) and (repeats or uneven)):
-                return [part for side in sides for part in self.split_sides(side)]
+                return [part for side in sides for part in self.split_sides(self._without_title(side))]
         return [block]
+
+    def _without_title(self, block: Box) -> Box:
+        """The titles of tables side by side line up like a row of theirs."""
+        lines = self._lines(block)
+        while len(lines) > 2 and len(lines[0]) == 1:
+            lines.pop(0)
+        return bx.hull(np.vstack(lines))
 
     def _agreed_end(self, rules: Array, side: int, block: Box) -> int:
         """How far up (1) or down (3) the rules reach, leaving out one that runs on alone, as a fold does."""

@@ -59,7 +59,8 @@ def take_apart(dark: Array, size: float) -> Sheet:
     level = join_level(np.vstack([level, glyphs[flat]]), 0.9 * size, 0.25 * size)
     upright = np.vstack([upright, glyphs[slim]])
     keep = ~flat & ~slim & (areas >= max(3, 0.008 * size**2)) & (height < 6 * size)
-    glyphs, source = _part_rows(glyphs[keep], np.flatnonzero(keep), labels, size)
+    source = _mend(glyphs, areas, np.flatnonzero(keep), labels, size)
+    glyphs, source = _part_rows(glyphs[source], source, labels, size)
     return Sheet(dark, unruled, size, labels, glyphs, source + 1, areas[source], level, upright)
 
 
@@ -85,6 +86,30 @@ def is_letter(glyphs: Array, size: float) -> Array:
 def is_dash(glyphs: Array, size: float) -> Array:
     height, width = bx.heights(glyphs), bx.widths(glyphs)
     return (height <= 0.4 * size) & (width >= 0.33 * size) & (width >= 1.6 * height)
+
+
+def _mend(glyphs: Array, areas: Array, kept: Array, labels: Array, size: float) -> Array:
+    """Makes one glyph of the halves of a letter whose hairlines did not print. Returns the glyphs that remain."""
+    short = kept[bx.heights(glyphs[kept]) < 0.8 * size]
+    boxes = glyphs[short]
+    step = size / 8
+    below = bx.first_hit(bx.paint(boxes, step).T, step, boxes[:, 3], bx.x_centres(boxes), 0.2 * size)
+    gone = np.zeros(len(glyphs), dtype=bool)
+    for upper, lower in zip(short[below >= 0].tolist(), short[below[below >= 0]].tolist(), strict=True):
+        left, top, right, bottom = union = bx.hull(glyphs[[upper, lower]])
+        close = glyphs[lower, 1] - glyphs[upper, 3] < 0.15 * size
+        if (
+            close
+            and not gone[upper]
+            and not gone[lower]
+            and upper != lower
+            and 0.8 * size < bottom - top < 1.15 * size
+            and right - left < size
+        ):
+            window = labels[top:bottom, left:right]
+            window[window == upper + 1] = lower + 1
+            glyphs[lower], areas[lower], gone[upper] = union, areas[upper] + areas[lower], True
+    return kept[~gone[kept]]
 
 
 def _part_rows(glyphs: Array, source: Array, labels: Array, size: float) -> tuple[Array, Array]:

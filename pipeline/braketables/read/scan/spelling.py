@@ -69,7 +69,8 @@ class Speller:
             )
             text = parts[0] + "".join(mark + part for mark, part in zip(marks, parts[1:], strict=False))
             # In a column of plain numbers a point at the end is a speck or the first of some leaders.
-            text += "." * (key.endswith(".") and (piece.heading or not self.habits.is_odd(piece, key)))
+            if key.endswith(".") and not self.habits.is_odd(piece, key):
+                text += "."
         for following, full in gaps:
             places = [index for index, character in enumerate(text) if character.isdigit()]
             if following < len(places) and text[places[-following] - 1].isdigit():

@@ -139,7 +139,7 @@ class Habits:
         if piece.heading or piece.first != piece.last or others < 2:
             return 0.0
         counts = self._forms[piece.first]
-        own = _forms(self._own[piece]) if piece in self._own else ("", "", "")
+        own = _forms(self._own[piece]) if piece in self._own else (None, None, None)
         share = 0.0
         if self.should_be_uniform(piece) and shape_of(key) == self.uniform_shape:
             return 0.0

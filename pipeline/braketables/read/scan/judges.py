@@ -16,6 +16,7 @@ from braketables.read.scan.strips import FOR_TESSERACT
 
 # Support for accounting for one more whole digit's ink, and the most that the stencils may give.
 _STENCIL_WEIGHT, _STENCIL_MOST = 30.0, 7.0
+_CHALLENGE_MARGIN = 0.05
 _NEIGHBOUR_WEIGHT = 4.0
 _DASH_WEIGHT = 6.0
 _ASK_TESSERACT_BELOW = 0.75
@@ -37,10 +38,10 @@ def ask_dashes(cases: list[Case]) -> None:
 
 
 def ask_stencils(cases: list[Case], stencils: Stencils, habits: Habits) -> None:
-    for case in cases if stencils.complete else []:
+    for case in cases:
         piece, best = case.piece, case.keys[0]
         uniform = habits.uniform_shape if habits.should_be_uniform(piece) else None
-        if piece.heading or not (uniform or is_plain_number(best)):
+        if piece.heading or not (uniform or is_plain_number(best)) or not stencils.can_judge(best):
             continue
         fit = stencils.over(piece)
         shape = uniform or shape_of(best)
@@ -52,11 +53,25 @@ def ask_stencils(cases: list[Case], stencils: Stencils, habits: Habits) -> None:
             keys += [other for key in case.keys[:3] for other in _with_any_digit(key)]
             keys = case.keys = [key for key in dict.fromkeys(keys) if shape_of(key) == shape]
             case.forced = True
-        scores = {key: fit.score(key) for key in keys}
+        scores = {key: fit.score(key if stencils.can_judge(key) else best) for key in keys}
         highest = max(scores.values())
         for key, score in scores.items():
             support = max(_STENCIL_MOST + _STENCIL_WEIGHT * (score - highest), 0)
             case.support[key] += support * (0.3 if case.forced else 1)
+
+
+def challenge(cases: list[Case], stencils: Stencils) -> list[Case]:
+    """The network is sure of an 8 that has lost its left side: it is a 3. Returns the cases thus put in doubt."""
+    challenged = []
+    for case in cases:
+        best = case.keys[0]
+        if stencils.can_judge(best):
+            fit = stencils.over(case.piece)
+            rival = fit.best_key(shape_of(best))
+            if fit.score(rival) - fit.score(best) > _CHALLENGE_MARGIN:
+                case.challenger = rival
+                challenged.append(case)
+    return challenged
 
 
 def _with_any_digit(key: str) -> list[str]:

@@ -43,18 +43,9 @@ def read_pieces(sheet: Sheet, layout: Layout, readers: Readers) -> None:
     typeface = Typeface(sheet, pieces, layout.size, pitch)
     habits = _first_reading(cases, typeface, reader, readers)
 
-    doubtful = [case for case in cases if case.looks and _is_doubtful(case, habits)]
-    look(doubtful, CLOSE[0], reader, readers.threads)
-    weigh(doubtful, reader, habits)
-    doubtful = [case for case in doubtful if case.is_figure and _is_doubtful(case, habits)]
-    if doubtful:
-        look(doubtful, CLOSE[1], reader, readers.threads)
-        weigh(doubtful, reader, habits)
-        judges.ask_stencils(doubtful, Stencils(sheet, typeface.digit_examples(), layout.size), habits)
-        judges.ask_dashes(doubtful)
-        judges.ask_neighbours(doubtful, cases, habits)
-        weigh(doubtful, reader, habits)
-        weigh(judges.ask_tesseract(doubtful, reader, readers), reader, habits)
+    _second_reading(
+        cases, typeface, Stencils(sheet, typeface.digit_examples(), layout.size), habits, reader, readers
+    )
 
     speller = Speller(sheet.glyphs, layout.size, pitch, raised, habits)
     damaged = _damaged_columns(cases)
@@ -107,6 +98,38 @@ def _first_reading(cases: list[Case], typeface: Typeface, reader: Decoder, reade
             case.support[reader.key(match.text)] += _MATCH_SUPPORT
             case.confidence = min(case.confidence, 0.5)
     return habits
+
+
+def _second_reading(
+    cases: list[Case],
+    typeface: Typeface,
+    stencils: Stencils,
+    habits: Habits,
+    reader: Decoder,
+    readers: Readers,
+) -> None:
+    doubtful, suspect = [], []
+    for case in (case for case in cases if case.looks):
+        if _is_doubtful(case, habits):
+            doubtful.append(case)
+        elif (
+            is_plain_number(case.keys[0])
+            and not case.piece.heading
+            and typeface.is_unlike(case.piece, case.keys[0])
+        ):
+            suspect.append(case)
+    doubtful += judges.challenge(suspect, stencils)
+    look(doubtful, CLOSE[0], reader, readers.threads)
+    weigh(doubtful, reader, habits)
+
+    doubtful = [case for case in doubtful if case.is_figure and _is_doubtful(case, habits)]
+    look(doubtful, CLOSE[1], reader, readers.threads)
+    weigh(doubtful, reader, habits)
+    judges.ask_stencils(doubtful, stencils, habits)
+    judges.ask_dashes(doubtful)
+    judges.ask_neighbours(doubtful, cases, habits)
+    weigh(doubtful, reader, habits)
+    weigh(judges.ask_tesseract(doubtful, reader, readers), reader, habits)
 
 
 def _habits(cases: list[Case], reader: Decoder) -> Habits:

@@ -5,6 +5,7 @@ takes for a 1, is still told by the stump of its bar. After Kopec and Chou's doc
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import cv2
 import numpy as np
@@ -33,13 +34,20 @@ class _Stencil:
 class Stencils:
     def __init__(self, sheet: Sheet, examples: dict[str, tuple[Array, Array]], size: float) -> None:
         self._sheet, self._size = sheet, size
-        self._stencils = [
+        self._examples = examples
+        self._digits = set(examples)
+
+    @cached_property
+    def _stencils(self) -> list[_Stencil]:
+        return [
             self._stencil(digit, boxes[variant])
-            for digit, (boxes, patches) in examples.items()
+            for digit, (boxes, patches) in self._examples.items()
             for variant in _variants(patches)
         ]
-        self.complete = len(examples) == 10
-        self._worth = float(np.median([stencil.worth for stencil in self._stencils] or [1]))
+
+    @cached_property
+    def _worth(self) -> float:
+        return float(np.median([stencil.worth for stencil in self._stencils]))
 
     def _stencil(self, digit: str, boxes: Array) -> _Stencil:
         shape = (
@@ -54,6 +62,9 @@ class Stencils:
         absent = np.log((1 - chance) / (1 - _STRAY))
         weights = (np.log(chance / _STRAY) - absent).astype(np.float32)
         return _Stencil(digit, weights, float(absent.sum()), float((weights * mean + absent).sum()))
+
+    def can_judge(self, key: str) -> bool:
+        return len(self._digits) >= 7 and set(filter(str.isdigit, key)) <= self._digits
 
     def over(self, piece: Piece) -> "Fit":
         half, margin = round(0.72 * self._size), round(0.6 * self._size)

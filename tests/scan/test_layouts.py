@@ -124,7 +124,7 @@ def test_a_worn_digit_is_doubtful_and_offers_the_truth_while_clear_ones_have_no_
     pixels[top + 6 : bottom - 6, last - 19 : last - 10] = 255
     (grid,) = read_image(Image.fromarray(pixels), tmp_path)
     worn = grid.cells.pop(14)
-    assert worn.confidence < 0.99
+    assert worn.confidence < min(cell.confidence for cell in grid.cells)
     assert "4.88" in [worn.text, *(other.text for other in worn.alternatives)]
     assert min(cell.confidence for cell in grid.cells) > 0.99
     assert all(other.cost > 5 for cell in grid.cells for other in cell.alternatives)

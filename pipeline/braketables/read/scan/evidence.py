@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from braketables.read.grid import Reading
 from braketables.read.scan.boxes import Array
 from braketables.read.scan.ctc import Decoder
 from braketables.read.scan.habits import Habits, is_figure
@@ -18,7 +19,6 @@ from braketables.read.scan.strips import Crop, View
 _FLOOR = -16.0
 # Of a digit that is half hidden the network knows next to nothing.
 _FORCED_WEIGHT = 0.25
-_CHALLENGER_COST = 3.5
 
 
 @dataclass(eq=False)
@@ -36,8 +36,8 @@ class Case:
     support: dict[str, float] = field(default_factory=lambda: defaultdict(float))
     # Set when only keys of the table's uniform shape count.
     forced: bool = False
-    # A key that fits the ink better than the one of which the network was sure.
-    challenger: str | None = None
+    # A key that fits the ink, and the most that it may cost whatever the network says.
+    challenger: Reading | None = None
 
     @cached_property
     def crop(self) -> Crop:
@@ -61,9 +61,8 @@ def weigh(cases: list[Case], reader: Decoder, habits: Habits) -> None:
         if not case.forced:
             figures = habits.expects_number(case.piece) or is_figure(case.seen[-1])
             rivals = reader.candidates(case.looks[-1], figures)
-            case.keys = list(
-                dict.fromkeys([*case.keys, *rivals, *case.support, *filter(None, [case.challenger])])
-            )
+            rivals += [case.challenger.text] if case.challenger else []
+            case.keys = list(dict.fromkeys([*case.keys, *rivals, *case.support]))
     looks = [output for case in cases for output in case.looks]
     found = iter(reader.log_probabilities(looks, [case.keys for case in cases for _ in case.looks]))
     for case in cases:
@@ -73,9 +72,9 @@ def weigh(cases: list[Case], reader: Decoder, habits: Habits) -> None:
         scores = (bounded.sum(axis=0) - bounded[0] / 2) / (len(each) - 0.5)
         scores *= _FORCED_WEIGHT if case.forced else 1
         scores += [habits.log_prior(case.piece, key) + case.support.get(key, 0.0) for key in case.keys]
-        if case.challenger in case.keys:
-            at = case.keys.index(case.challenger)
-            scores[at] = max(scores[at], scores.max() - _CHALLENGER_COST)
+        if case.challenger and case.challenger.text in case.keys:
+            at = case.keys.index(case.challenger.text)
+            scores[at] = max(scores[at], scores.max() - case.challenger.cost)
         order = np.argsort(-scores, kind="stable")
         case.keys, case.scores = [case.keys[index] for index in order], scores[order]
         unlisted = 0.0 if case.forced else max(0.0, 1 - float(np.exp(each).sum()) / len(each))

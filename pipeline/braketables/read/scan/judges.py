@@ -16,12 +16,31 @@ from braketables.read.scan.strips import FOR_TESSERACT
 
 # Support for accounting for one more whole digit's ink, and the most that the stencils may give.
 _STENCIL_WEIGHT, _STENCIL_MOST = 30.0, 7.0
-_CHALLENGE_MARGIN = 0.05
+_CHALLENGER_COST = 3.5
 _NEIGHBOUR_WEIGHT = 4.0
 _DASH_WEIGHT = 6.0
+_AS_DIGITS = str.maketrans("OoIlSs", "001155")
+_LOOK_ALIKE_WEIGHT = 5.0
 _ASK_TESSERACT_BELOW = 0.75
 _MOST_FOR_TESSERACT = 40
 _TESSERACT_WEIGHT = 1.0
+
+
+def ask_look_alikes(cases: list[Case], habits: Habits) -> list[Case]:
+    """Old-style figures look like small letters. Returns the cases among numbers that may be such."""
+    asked = []
+    for case in cases:
+        number = case.keys[0].translate(_AS_DIGITS)
+        plausible = len(number) > 1 or number in ("0", "1")
+        if (
+            number != case.keys[0]
+            and plausible
+            and habits.expects_number(case.piece)
+            and habits.is_usual(case.piece, number)
+        ):
+            case.support[number] += _LOOK_ALIKE_WEIGHT * is_plain_number(number)
+            asked.append(case)
+    return asked
 
 
 def ask_dashes(cases: list[Case]) -> None:
@@ -60,18 +79,16 @@ def ask_stencils(cases: list[Case], stencils: Stencils, habits: Habits) -> None:
             case.support[key] += support * (0.3 if case.forced else 1)
 
 
-def challenge(cases: list[Case], stencils: Stencils) -> list[Case]:
-    """The network is sure of an 8 that has lost its left side: it is a 3. Returns the cases thus put in doubt."""
-    challenged = []
-    for case in cases:
-        best = case.keys[0]
-        if stencils.can_judge(best):
-            fit = stencils.over(case.piece)
-            rival = fit.best_key(shape_of(best))
-            if fit.score(rival) - fit.score(best) > _CHALLENGE_MARGIN:
-                case.challenger = rival
-                challenged.append(case)
-    return challenged
+def challenge(case: Case, places: list[int], stencils: Stencils) -> None:
+    """The network is sure of an 8 that has lost its left side: it is a 3. Names the best rival for the ink."""
+    best = case.keys[0]
+    if not places or not stencils.can_judge(best):
+        return
+    fit = stencils.over(case.piece)
+    others = fit.substitutions(best, places)
+    rival = max(others, key=others.__getitem__)
+    cost = _CHALLENGER_COST + _STENCIL_WEIGHT * max(fit.score(best) - others[rival], 0)
+    case.challenger = Reading(rival, cost)
 
 
 def _with_any_digit(key: str) -> list[str]:

@@ -113,7 +113,7 @@ def _point_shape(sheet: Sheet, box: list[int], letters: list[list[int]], size: f
     tail = sheet.unruled[start : start + 1, box[0] : box[2]].max(initial=0)
     if (tail > 45 and box[3] > foot - 0.1 * size) or height >= max(1.4 * width, 0.27 * size):
         return ","
-    return "." if tail < 20 and height <= 1.15 * width else ""
+    return "." if tail < 20 and height <= 1.15 * width and box[3] <= foot + 0.05 * size else ""
 
 
 def _without_stray_ends(letters: list[list[int]], y: float, size: float) -> list[list[int]]:

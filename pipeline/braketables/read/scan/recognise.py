@@ -108,19 +108,16 @@ def _second_reading(
     reader: Decoder,
     readers: Readers,
 ) -> None:
-    doubtful, suspect = [], []
-    for case in (case for case in cases if case.looks):
-        if _is_doubtful(case, habits):
-            doubtful.append(case)
-        elif (
-            is_plain_number(case.keys[0])
-            and not case.piece.heading
-            and typeface.is_unlike(case.piece, case.keys[0])
-        ):
-            suspect.append(case)
-    doubtful += judges.challenge(suspect, stencils)
+    read = [case for case in cases if case.looks]
+    for case in read:
+        if is_plain_number(case.keys[0]) and not case.piece.heading and not _is_doubtful(case, habits):
+            judges.challenge(case, typeface.unlike_digits(case.piece, case.keys[0]), stencils)
+    weigh([case for case in read if case.challenger], reader, habits)
+
+    doubtful = [case for case in read if _is_doubtful(case, habits)]
     look(doubtful, CLOSE[0], reader, readers.threads)
     weigh(doubtful, reader, habits)
+    weigh(judges.ask_look_alikes(doubtful, habits), reader, habits)
 
     doubtful = [case for case in doubtful if case.is_figure and _is_doubtful(case, habits)]
     look(doubtful, CLOSE[1], reader, readers.threads)

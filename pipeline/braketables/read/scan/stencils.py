@@ -95,11 +95,23 @@ class Fit:
                 np.maximum(span, best[: len(gain)] + gain, out=span)
         return np.maximum.accumulate(after)
 
-    def score(self, key: str) -> float:
-        best = np.zeros(self.width + 1)
+    def _through(self, best: Array, key: str) -> Array:
         for digit in filter(str.isdigit, key):
             best = self._advance(best, digit)
-        return float(best[-1])
+        return best
+
+    def score(self, key: str) -> float:
+        return float(self._through(np.zeros(self.width + 1), key)[-1])
+
+    def substitutions(self, key: str, places: list[int]) -> dict[str, float]:
+        """The score of each key that has another digit at one of the places."""
+        scores = {}
+        for place in places:
+            before = self._through(np.zeros(self.width + 1), key[:place])
+            for digit in sorted({own for own, _, _ in self.gains} - {key[place]}):
+                rest = digit + key[place + 1 :]
+                scores[key[:place] + rest] = float(self._through(before, rest)[-1])
+        return scores
 
     def best_key(self, shape: str) -> str:
         """The key of a shape such as 99.9 whose digits account for the ink best."""

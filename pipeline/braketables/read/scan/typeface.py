@@ -84,17 +84,18 @@ class Typeface:
     def _spread(rows: list[int]) -> list[int]:
         return rows[:: -(-len(rows) // _MOST_EXAMPLES)]
 
-    def is_unlike(self, piece: Piece, key: str) -> bool:
-        """Whether a number's glyphs are not those that its digits have elsewhere in the table."""
+    def unlike_digits(self, piece: Piece, key: str) -> list[int]:
+        """The places in a number whose glyphs are not those that its digits have elsewhere in the table."""
         rows = [row for row in self._rows[piece] if self._tall[row]]
-        digits = [character for character in key if character.isdigit()]
-        if len(rows) != len(digits):
-            return True
-        for digit, row in zip(digits, rows, strict=True):
-            others = [other for other in self._spread(self._examples[digit] or [row]) if other != row]
+        places = [place for place, character in enumerate(key) if character.isdigit()]
+        if len(rows) != len(places):
+            return places
+        unlike = []
+        for place, row in zip(places, rows, strict=True):
+            others = [other for other in self._spread(self._examples[key[place]] or [row]) if other != row]
             if others and 1 - np.einsum("ij,j->i", self._patches[others], self._patches[row]).max() > _NEAR:
-                return True
-        return False
+                unlike.append(place)
+        return unlike
 
     def match(self, pieces: Sequence[Piece]) -> list[Match | None]:
         known = {

@@ -61,7 +61,7 @@ def _refuse_clashes(files: Sequence[Path], folder: Path) -> None:
 def _is_marked_synthetic(file: Path) -> bool:
     """Made pages say so in their metadata, which stands at the start of an image file."""
     with file.open("rb") as stream:
-        return b"synthetic" in stream.read(4096).lower()
+        return b"synthetic page" in stream.read(4096).lower()
 
 
 def _sources(raw: Path) -> list[Source]:
@@ -88,6 +88,7 @@ def _record(added: Added, folder: Path, guesses: list[tuple[Path, Guess]], head:
     text += "" if text.endswith("\n") else "\n"
     for file, guess in guesses:
         table_id = _fresh_id(folder.name, file, guess, used)
+        guess.keys |= {"synthetic": True} if _is_marked_synthetic(file) else {}
         text += table_entry(table_id, file.name, guess)
         counts = {"cells": guess.cells, "trusted": guess.trusted, "problem": guess.problem or None}
         added.tables.append(

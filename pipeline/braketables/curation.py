@@ -179,7 +179,11 @@ def curate(
         for index, draft in enumerate(own):
             file = f"{source.name}/{Path(draft.layout.file).as_posix()}"
             found = rows_of(draft, resolution, file)
-            origin = {"file": file, "sha256": source.checksum(index), "synthetic": source.content.synthetic}
+            origin = {
+                "file": file,
+                "sha256": source.checksum(index),
+                "synthetic": source.content.synthetic or draft.layout.synthetic,
+            }
             found["tables"] = [_table_record(draft, found["cells"], expected.floor(draft.layout)) | origin]
             for name, records in found.items():
                 rows[name] += records

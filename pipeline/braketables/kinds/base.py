@@ -49,6 +49,7 @@ class TableLayout(Strict):
     # For a table that has none in print.
     title: str | None = None
     lost: str = ""
+    synthetic: bool = False
     least_trusted_share: Annotated[float, Field(ge=0, le=1)] | None = None
 
 

@@ -97,6 +97,9 @@ def _explain(fault: ErrorDetails, location: Location, model: type[BaseModel]) ->
         cause = str(context.get("error", fault["msg"]))
         return (f"{key}: {cause}" if location else cause), "Correct the entry that starts on this line."
     given = f"{fault['input']!r:.60}"
+    if kind == "literal_error" and location == ("format",):
+        remedy = f"This release reads format {context['expected']}. If a newer one wrote the file, upgrade."
+        return f"unknown format {given}", remedy
     if kind in ("literal_error", "enum"):
         choices = re.findall(r"'([^']*)'", context["expected"]) or [context["expected"]]
         return f"{key} cannot be {given}", _suggest(str(fault["input"]), choices)

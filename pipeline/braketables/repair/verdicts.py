@@ -220,7 +220,7 @@ class _Judge:
         text = self._text(slot)
         if text.reading is not None and (text.clear or text.well_formed):
             return True
-        return text.suitability().believable
+        return text.suitability().believable and 2 * sum(map(str.isdigit, text.raw)) > len(text.raw)
 
     def _settle_conflict(self, slot: Slot, broken: Sequence[Check]) -> None:
         check = min(broken, key=lambda check: check.loose)

@@ -33,7 +33,8 @@ def _page(snapshot: Snapshot, path: str) -> bytes | None:
     from braketables.web.report import render_site
 
     with _rendering:
-        return snapshot.remember("site", lambda: render_site(snapshot)).get(path)
+        site = snapshot.remember("site", lambda: render_site(snapshot))
+    return site.get(path)
 
 
 async def _file(request: Request) -> Response:

@@ -92,9 +92,7 @@ def timing(samples: Path) -> None:
 def memory(samples: Path) -> None:
     pages = sorted(samples.glob("fort-william/*.jpg"))
     for count in (20, 200):
-        print(
-            f"Peak memory for {count} pages, all threads together: {speed.peak_megabytes(pages, count):.0f} MB"
-        )
+        print(f"Peak memory, {count} pages on all threads: {speed.peak_megabytes(pages, count):.0f} MB")
 
 
 PARTS = {

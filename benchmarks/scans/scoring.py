@@ -36,7 +36,7 @@ def squeezed(text: str) -> str:
 
 
 def in_place(grids: Iterable[Grid], truth: Rows, same=squeezed) -> list[Verdict]:
-    """Lays the truth over the best grid at one offset, so a lost or added row or column costs all after it."""
+    """Lays the truth over the best grid at one offset, so a lost or added row costs all after it."""
     wanted = {(r, c): text for r, row in enumerate(truth) for c, text in enumerate(row)}
     places: dict[str, list[tuple[int, int]]] = {}
     for place, text in wanted.items():

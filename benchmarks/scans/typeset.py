@@ -24,7 +24,7 @@ class TypesetResult:
 def read_typeset_pages(
     wear: str, *, seed: int = 0, fonts: tuple[str, ...] = FONTS, keep: Path | None = None
 ) -> Iterator[TypesetResult]:
-    """A page for each form and style of rules, the fonts and sizes taking turns. Every body cell is scored."""
+    """A page for each form and style of rules, fonts and sizes taking turns. Scores the body's cells."""
     with tempfile.TemporaryDirectory() as folder:
         for index, (form, rules) in enumerate(product(FORMS, RULES), start=seed):
             turn = index + index // len(RULES)
@@ -36,5 +36,8 @@ def read_typeset_pages(
             grids = read_tables([page.save((keep or Path(folder)) / f"{name}.png")], use_cache=False).grids
             verdicts = []
             for table, truth in zip(brake.tables, page.grids, strict=True):
-                verdicts += in_place(grids, truth.rows[table.header_rows :])
+                # A title across several columns is no value, and may stand in any of them.
+                titles = {cell.row for cell in truth.cells if cell.column_span > 1}
+                rows = [[] if at in titles else row for at, row in enumerate(truth.rows)]
+                verdicts += in_place(grids, rows[table.header_rows :])
             yield TypesetResult(name, grids, verdicts)

@@ -92,7 +92,8 @@ def test_a_script_needs_no_main_guard_and_importing_is_light(scans, tmp_path):
     script = tmp_path / "script.py"
     script.write_text(
         "import sys\nfrom braketables.read.files import read_tables\n"
-        "print({'cv2', 'onnxruntime', 'numpy'} & set(sys.modules), len(read_tables(sys.argv[1:], use_cache=False).grids))"
+        "loaded = {'cv2', 'onnxruntime', 'numpy'} & set(sys.modules)\n"
+        "print(loaded, len(read_tables(sys.argv[1:], use_cache=False).grids))"
     )
     output = subprocess.run([sys.executable, script, *scans], capture_output=True, text=True, check=True)
     assert output.stdout == "set() 3\n"

@@ -56,7 +56,7 @@ def _draw_cell(draw: ImageDraw.ImageDraw, cell: Cell, weight: int) -> None:
     if cell.box is None:
         return
     confidence = 1.0 if cell.confidence is None else cell.confidence
-    if not cell.text:
+    if not cell.text and confidence >= _LIKELY:
         draw.rectangle(cell.box, outline=_BLANK, width=1)
     elif confidence >= _SURE:
         draw.rectangle(cell.box, outline=_GREEN, width=weight)

@@ -15,12 +15,17 @@ from braketables.read.scan.layout import Layout
 from braketables.read.scan.sifting import by_line, is_table, without_dirt, without_spurious_dividers
 
 _BLANK_CONFIDENCE = 0.98
+# A cell that is blank only because its ink could not be read.
+_UNREAD_CONFIDENCE = 0.3
 # About one printed cell in a few thousand is lost or cut in a way that no recogniser can notice.
 _HIGHEST_CONFIDENCE = 0.9995
 
 
 def assemble(layout: Layout, to_page: Callable[[Array], Array]) -> list[Cell]:
     """The cells in reading order, with boxes mapped by `to_page`; none if this is not a table."""
+    inked = bx.as_boxes(
+        [p.box for p in layout.pieces if min(p.box[2] - p.box[0], p.box[3] - p.box[1]) > 0.4 * layout.size]
+    )
     layout = without_dirt(without_spurious_dividers(layout))
     lines = by_line(layout.pieces)
     if not is_table(layout, lines):
@@ -48,15 +53,16 @@ def assemble(layout: Layout, to_page: Callable[[Array], Array]) -> list[Cell]:
     ]
     levels, edges = _row_levels(drafts, len(owner)), layout.edges
     for row, column in np.argwhere(owner < 0).tolist():
-        cells.append(Cell(row, column, "", confidence=_BLANK_CONFIDENCE))
-        boxes.append(
-            (
-                edges[column],
-                levels[row] - 0.65 * layout.size,
-                edges[column + 1],
-                levels[row] + 0.65 * layout.size,
-            )
+        half = round(0.65 * layout.size)
+        place = (
+            round(edges[column]),
+            round(levels[row]) - half,
+            round(edges[column + 1]),
+            round(levels[row]) + half,
         )
+        unread = bx.inside(inked, place).any()
+        cells.append(Cell(row, column, "", confidence=_UNREAD_CONFIDENCE if unread else _BLANK_CONFIDENCE))
+        boxes.append(place)
     placed = [
         replace(cell, box=tuple(box))
         for cell, box in zip(cells, to_page(np.array(boxes)).tolist(), strict=True)

@@ -19,7 +19,7 @@ def read_caption(sheet: Sheet, phrases: Phrases, table: Box, tables: list[Box], 
     crops = [crop_box(sheet.dark, box) for line in lines for box in line]
     found = iter(readers.glance(crops, _VIEW))
     texts = [" ".join(text for text, sure in (next(found) for _ in line) if sure > 0.6) for line in lines]
-    return "\n".join(text for text in texts if any(character.isalnum() for character in text))
+    return "\n".join(text for text in texts if len(text) > 1 or text.isdigit())
 
 
 def _title_lines(size: float, phrases: Phrases, table: Box, tables: list[Box]) -> list[Array]:

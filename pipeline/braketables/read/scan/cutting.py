@@ -9,7 +9,7 @@ from braketables.read.scan import boxes as bx
 from braketables.read.scan.boxes import Array
 from braketables.read.scan.columns import Divider
 from braketables.read.scan.lines import Line, word_spans
-from braketables.read.scan.pieces import Piece, make_piece
+from braketables.read.scan.pieces import DITTO, Piece, make_piece
 from braketables.read.scan.sheet import Sheet
 
 
@@ -87,6 +87,9 @@ def _cut(sheet: Sheet, line: Line, crossings: _Crossings, heading: bool, size: f
         right = places[last] if first == last < len(places) and crossings.has_rule[last] else np.inf
         if piece := make_piece(sheet, glyphs[start:end], line.y, size, (left, right)):
             piece.first, piece.last, piece.heading = first, last, heading
+            if heading and piece.text == DITTO:
+                # With nothing above it to repeat, it is a small letter.
+                piece.text = None
             if first != last:
                 overhang = min(1.2 * size, 0.25 * (piece.box[2] - piece.box[0]))
                 core = np.searchsorted(places, [piece.box[0] + overhang, piece.box[2] - overhang])

@@ -103,6 +103,9 @@ class Habits:
             return False
         return 0.72 < (piece.box[2] - piece.box[0]) / self._uniform_width < 1.25
 
+    def has_whole_numbers(self, piece: Piece) -> bool:
+        return self._forms[piece.first][1, "n"] >= max(2, 0.25 * self._sizes[piece.first])
+
     def usual_shape(self, piece: Piece) -> str | None:
         """The shape of most numbers in the piece's column, if it has a decimal mark."""
         counts = self._forms[piece.first]

@@ -141,7 +141,7 @@ def _place_in_rows(layout: Layout, drafts: list[Draft]) -> None:
         for index, draft in enumerate(drafts):
             rows = [other.top + 1 for other in drafts[:index] if other.shares_columns(draft)]
             if draft in figures:
-                # A numbered column that a spanning heading only just misses still belongs with its neighbours.
+                # A numbered column that a spanning heading just misses belongs with its neighbours.
                 rows += [
                     other.top
                     for other, foot in figures.items()

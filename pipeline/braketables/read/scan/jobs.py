@@ -66,7 +66,7 @@ class PageJob:
                 write_atomically(self.entry, json.dumps({"grids": stored, "notices": notices}).encode())
             except OutputError:
                 notices.append(
-                    f"The cache in {self.entry.parents[1]} cannot be written, so an interrupted run starts over. "
+                    f"The cache in {self.entry.parents[1]} cannot be written, so no page is kept. "
                     "Set $BRAKETABLES_CACHE to another folder."
                 )
         return self._outcome(grids, notices)

@@ -19,6 +19,7 @@ _STENCIL_WEIGHT, _STENCIL_MOST = 30.0, 7.0
 _CHALLENGER_COST = 3.5
 _NEIGHBOUR_WEIGHT = 4.0
 _DASH_WEIGHT = 6.0
+_FRACTION_WEIGHT = 14.0
 _AS_DIGITS = str.maketrans("OoIlSs", "001155")
 _LOOK_ALIKE_WEIGHT = 5.0
 _ASK_TESSERACT_BELOW = 0.75
@@ -40,6 +41,20 @@ def ask_look_alikes(cases: list[Case], habits: Habits) -> list[Case]:
         ):
             case.support[number] += _LOOK_ALIKE_WEIGHT * is_plain_number(number)
             asked.append(case)
+    return asked
+
+
+def ask_fractions(cases: list[Case], habits: Habits) -> list[Case]:
+    """The network takes ½ for %. Returns the cases with a % in a column where bare numbers are usual."""
+    asked = [
+        case
+        for case in cases
+        if case.keys[0].endswith("%") and case.keys[0][:-1].isdigit() and habits.has_whole_numbers(case.piece)
+    ]
+    for case in asked:
+        case.piece.whole = 0.8
+        for fraction in "½¼¾":
+            case.support[case.keys[0][:-1] + fraction] += _FRACTION_WEIGHT + 2 * (fraction == "½")
     return asked
 
 
@@ -80,7 +95,7 @@ def ask_stencils(cases: list[Case], stencils: Stencils, habits: Habits) -> None:
 
 
 def challenge(case: Case, places: list[int], stencils: Stencils) -> None:
-    """The network is sure of an 8 that has lost its left side: it is a 3. Names the best rival for the ink."""
+    """The network is sure that an 8 without its left side is a 3. Names the best rival for the ink."""
     best = case.keys[0]
     if not places or not stencils.can_judge(best):
         return

@@ -42,18 +42,16 @@ def lay_out(sheet: Sheet, box: Box) -> Layout | None:
     level = sheet.level_rules
     level = level[(bx.y_overlap(level, box[1], box[3]) > 0) & (bx.x_overlap(level, box[0], box[2]) > 0)]
     wide = _wide_rules(level, sheet.glyphs[chosen], box, size)
-    chosen = chosen[~remnants(sheet, chosen, box, ruled, level, size)]
+    head = _head_rule(wide, ruled, box, size)
+    chosen = chosen[~remnants(sheet, chosen, box, head, ruled, level, size)]
     chosen = chosen[~braces(sheet.glyphs[chosen], size)]
 
-    head_rules = wide[(wide > box[1] + 1.5 * size) & (wide < min(box[1] + 25 * size, box[3] - 1.5 * size))]
-    turned: list[Piece] = []
-    if len(head_rules):
-        turned = vertical_pieces(sheet, chosen[sheet.glyphs[chosen, 3] < head_rules[:3].max()], size)
-        chosen = np.setdiff1d(chosen, np.concatenate([chosen[:0], *(piece.glyphs for piece in turned)]))
-    lines = find_lines(sheet, chosen, size)
+    turned = vertical_pieces(sheet, chosen[sheet.glyphs[chosen, 3] < head], size)
+    chosen = np.setdiff1d(chosen, np.concatenate([chosen[:0], *(piece.glyphs for piece in turned)]))
+    lines = find_lines(sheet, chosen, head, size)
     if len(lines) < 2:
         return None
-    heading = sum(line.y < float(head_rules[0]) for line in lines) if len(head_rules) else 0
+    heading = sum(line.y < head for line in lines)
     if len(lines) - heading < 2:
         heading = 0
     dividers = find_dividers(sheet, box, lines, heading, ruled, size)
@@ -64,6 +62,25 @@ def lay_out(sheet: Sheet, box: Box) -> Layout | None:
     for piece in turned:
         piece.first = piece.last = sum(divider.x < piece.middle for divider in dividers)
     return Layout(box, size, dividers, level, wide, turned + pieces)
+
+
+def _head_rule(wide: Array, ruled: list[Divider], box: Box, size: float) -> float:
+    """The level of the rule under the heading, as far as the rules alone tell; the table's top if none."""
+    found = wide[
+        (wide > box[1] + 1.2 * size) & (wide < min(box[1] + 25 * size, box[3] - 1.5 * size))
+    ].tolist()
+    if not found:
+        return float(box[1])
+    # Under a heading that spans columns, and so interrupts their rules, come those columns' own heads.
+    top, head = box[1], found[0]
+    for rule in found[1:3]:
+        open_above = np.mean(
+            [not (bx.y_overlap(d.rules, top, head) > 0.4 * size).any() for d in ruled] or [False]
+        )
+        if open_above < 0.3 or rule - head > 12 * size or rule > (box[1] + box[3]) / 2:
+            break
+        top, head = head, rule
+    return head
 
 
 def _wide_rules(level: Array, glyphs: Array, box: Box, size: float) -> Array:

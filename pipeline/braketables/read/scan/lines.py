@@ -17,10 +17,14 @@ class Line:
     glyphs: Array
 
 
-def find_lines(sheet: Sheet, chosen: Array, size: float) -> list[Line]:
+def find_lines(sheet: Sheet, chosen: Array, head: float, size: float) -> list[Line]:
     """The lines of the chosen glyphs from top to bottom, without specks and leader dots."""
     boxes = sheet.glyphs[chosen]
     solid = is_letter(boxes, size) | is_dash(boxes, size)
+    # Units such as mm are often in smaller type.
+    solid |= (bx.heights(boxes) > 0.38 * size) & (
+        bx.widths(boxes) > np.where(boxes[:, 3] < head, 0.35, 0.6) * size
+    )
     if not solid.any():
         return []
     group = bx.chain(boxes[solid], 0.8 * size, size / 6, sheet.upright_rules)

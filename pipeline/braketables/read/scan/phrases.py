@@ -44,6 +44,8 @@ def find_phrases(sheet: Sheet) -> Phrases:
     flat = bx.heights(boxes) < 0.55 * size
     middle = bx.y_centres(boxes[flat])
     boxes[flat, 1], boxes[flat, 3] = middle - 0.45 * size, middle + 0.45 * size
+    # Hairlines standing alone are the edge of the sheet.
+    boxes = boxes[bx.widths(boxes) > 0.2 * size]
     return Phrases(boxes, _running(boxes, size))
 
 

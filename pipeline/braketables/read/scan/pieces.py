@@ -16,7 +16,7 @@ DASHES = ("-", "–", "—")
 
 
 class Point(NamedTuple):
-    """A small mark between letters: digit heights above the line's middle, and "," or "." if its shape tells."""
+    """A mark between letters: digit heights above the line's middle, and "," or "." if its shape tells."""
 
     height: float
     shape: str
@@ -117,7 +117,7 @@ def _point_shape(sheet: Sheet, box: list[int], letters: list[list[int]], size: f
 
 
 def _without_stray_ends(letters: list[list[int]], y: float, size: float) -> list[list[int]]:
-    """Leaves out a stroke, such as half a brace, that stands far from the text and is not of a digit's height."""
+    """Leaves out a stroke, such as half a brace, that is far from the text and not of a digit's height."""
 
     def is_stray(box: list[int], gap: int) -> bool:
         slack = 0.2 if gap < 2.5 * size else 0.08
@@ -146,14 +146,14 @@ def _mark(boxes: list[list[int]], areas: list[int], glyphs: Array, y: float, siz
         return piece
     if height >= 0.65 * size and area > 0.08 * size**2 and width < 1.2 * len(marks) * size:
         return piece
+    if height > 0.38 * size and width > 0.65 * size and area > 0.12 * size**2:
+        return piece
     pair = len(marks) == 2 and np.ptp(marks[:, 1]) < 0.15 * size and bx.heights(marks).min() >= 0.2 * size
     fused = len(marks) == 1 and min(width, height) >= 0.3 * size and area < 0.88 * width * height
     if (pair or fused) and width < size:
         piece.text, piece.confidence = DITTO, 0.9 if pair else 0.6
     elif len(marks) == 1 and 0.12 * size <= min(width, height) and max(width, height) < 0.42 * size:
         piece.text, piece.confidence = DOT, 0.6
-    elif width > 1.5 * size and area > 0.25 * size**2 and height > 0.35 * size:
-        return piece
     return piece if piece.text else None
 
 

@@ -114,6 +114,7 @@ def _second_reading(
             judges.challenge(case, typeface.unlike_digits(case.piece, case.keys[0]), stencils)
     weigh([case for case in read if case.challenger], reader, habits)
 
+    weigh(judges.ask_fractions(read, habits), reader, habits)
     doubtful = [case for case in read if _is_doubtful(case, habits)]
     look(doubtful, CLOSE[0], reader, readers.threads)
     weigh(doubtful, reader, habits)
@@ -152,6 +153,10 @@ def _damaged_columns(cases: list[Case]) -> set[int]:
 def _conclude(case: Case, reader: Decoder, speller: Speller) -> None:
     costs = (case.scores[0] - case.scores).tolist()
     keys = [key for key, cost in zip(case.keys, costs, strict=True) if cost <= _HIGHEST_COST]
+    # There is ink, so the best of the other readings is more use than none.
+    if not keys[0] and len(keys) > 1 and costs[1] < 5:
+        keys, costs = keys[1:], [cost - costs[1] for cost in costs[1:]]
+        case.confidence = min(1 - case.confidence, 0.3)
     seen = next((text for text in reversed(case.seen) if reader.key(text) == keys[0]), case.seen[-1])
     texts = speller.spell(case.piece, keys[: _MOST_ALTERNATIVES + 1], seen, [reader.key(c) for c in seen])
     rivals: dict[str, float] = {}

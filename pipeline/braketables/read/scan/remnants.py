@@ -1,4 +1,4 @@
-"""Ink in a table that is no text: the bits of broken rules, which would pass for ones and dashes, and braces."""
+"""Ink in a table that is no text: braces, and bits of broken rules that would pass for ones and dashes."""
 
 import numpy as np
 
@@ -11,10 +11,11 @@ from braketables.read.scan.sheet import Sheet
 
 
 def remnants(
-    sheet: Sheet, chosen: Array, box: Box, dividers: list[Divider], level: Array, size: float
+    sheet: Sheet, chosen: Array, box: Box, head: float, dividers: list[Divider], level: Array, size: float
 ) -> Array:
     """Which of the chosen glyphs lie almost wholly on the course of a rule."""
     courses = [course for divider in dividers for course in _upright_course(divider, box, size)]
+    upright = len(courses)
     reach, fringe = round(3 * size), round(0.08 * size)
     for left, top, right, bottom in join_level(level, 12 * size, 0.2 * size).tolist():
         middle, half = (top + bottom) // 2, min((bottom - top) // 2, round(0.25 * size)) + fringe
@@ -29,6 +30,16 @@ def remnants(
     found = on_course > 0.75 * sheet.areas[chosen]
 
     glyphs = sheet.glyphs[chosen]
+    # What is as broad as a letter is one, unless it is the cross where two rules met.
+    level_courses = bx.as_boxes(courses[upright:])
+    for index in np.flatnonzero(
+        found & (bx.widths(glyphs) > 0.34 * size) & (bx.heights(glyphs) > 0.45 * size)
+    ):
+        left, top, right, bottom = glyphs[index]
+        found[index] = (
+            (bx.x_overlap(level_courses, left, right) > 0)
+            & (bx.y_overlap(level_courses, top, bottom) > 0.15 * size)
+        ).any()
     # A short rule, set by itself, can stand a little off the course; it is taller than any 1.
     tall = np.flatnonzero((bx.heights(glyphs) > 1.22 * size) & (bx.widths(glyphs) < 0.38 * size))
     broad = glyphs[(bx.heights(glyphs) > 1.15 * size) & (bx.widths(glyphs) > 0.5 * size)]
@@ -42,9 +53,10 @@ def remnants(
     for index in np.flatnonzero(found & (abs(bx.heights(glyphs) - 0.9 * size) < 0.3 * size)):
         # An l, i or 1 in a heading that spans the rule's course sits on its word's baseline.
         left, _, right, bottom = glyphs[index]
-        near = letters[abs(letters[:, 3] - bottom) <= 0.06 * size]
+        slack = 2.5 if bottom < head else 1
+        near = letters[abs(letters[:, 3] - bottom) <= 0.06 * size * slack]
         gaps = -bx.x_overlap(near, left, right)
-        found[index] = not (gaps < 0.2 * size).any() or _is_ruled(dividers, glyphs[index], size)
+        found[index] = not (gaps < 0.2 * size * slack).any() or _is_ruled(dividers, glyphs[index], size)
     return found
 
 

@@ -89,11 +89,14 @@ def is_dash(glyphs: Array, size: float) -> Array:
 
 
 def _mend(glyphs: Array, areas: Array, kept: Array, labels: Array, size: float) -> Array:
-    """Makes one glyph of the halves of a letter whose hairlines did not print. Returns the glyphs that remain."""
+    """Joins the halves of each letter whose hairlines did not print. Returns the glyphs that remain."""
     short = kept[bx.heights(glyphs[kept]) < 0.8 * size]
     boxes = glyphs[short]
     step = size / 8
     below = bx.first_hit(bx.paint(boxes, step).T, step, boxes[:, 3], bx.x_centres(boxes), 0.2 * size)
+    # Three in a row are the letters of a word that runs up the page.
+    middle = np.isin(np.arange(len(short)), below) & (below >= 0)
+    below[middle | middle[below]] = -1
     gone = np.zeros(len(glyphs), dtype=bool)
     for upper, lower in zip(short[below >= 0].tolist(), short[below[below >= 0]].tolist(), strict=True):
         left, top, right, bottom = union = bx.hull(glyphs[[upper, lower]])

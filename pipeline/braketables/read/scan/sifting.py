@@ -37,9 +37,15 @@ def _without_intruders(pieces: list[Piece], size: float) -> list[Piece]:
     boxes = bx.as_boxes([piece.box for piece in pieces])
     columns = np.array([(piece.first, piece.last, piece.vertical) for piece in pieces]).reshape(-1, 3)
     weight = np.array([min(len(piece.text or ""), 2) + piece.confidence for piece in pieces])
+    in_line = Counter(piece.y for piece in pieces)
     kept = []
     for index, piece in enumerate(pieces):
-        if len(piece.text or "") == 1:
+        slight = (
+            piece.box[2] - piece.box[0] < 0.5 * size
+            or not (piece.text or "").isalnum()
+            or in_line[piece.y] < 2
+        )
+        if len(piece.text or "") == 1 and slight:
             rivals = (columns[:, 0] <= piece.last) & (columns[:, 1] >= piece.first) & (columns[:, 2] == 0)
             reach = min(0.25 * size, 0.6 * (piece.box[3] - piece.box[1]))
             if (rivals & (weight > weight[index]) & (bx.y_overlap(boxes, *piece.box[1::2]) > reach)).any():
@@ -61,7 +67,9 @@ def _without_squeezed(pieces: list[Piece], size: float) -> list[Piece]:
     return [
         piece
         for piece in pieces
-        if piece in clear or piece.heading or not any(abs(y - piece.y) < reach for y in levels[piece.first])
+        if piece in clear
+        or piece.heading
+        or not any(0 < abs(y - piece.y) < reach for y in levels[piece.first])
     ]
 
 

@@ -28,7 +28,7 @@ _LEAD = 2.6
 
 @dataclass(frozen=True)
 class Match:
-    """A piece's characters, and for its least clear digit the nearest other one and how much farther it is."""
+    """A piece's text, the same with its least clear digit changed, and how much farther that one is."""
 
     text: str
     rival: str

@@ -41,6 +41,10 @@ def hull(boxes: Array) -> Box:
     return int(low[0]), int(low[1]), int(high[2]), int(high[3])
 
 
+def union(one: Box, other: Box) -> Box:
+    return hull(as_boxes([one, other]))
+
+
 def hulls(boxes: Array, group: Array) -> Array:
     """The box around each group; groups are numbered from 0 without holes."""
     if not len(boxes):

@@ -43,7 +43,7 @@ def cut_lines(
 
 def _into_gaps(boxes: Array, places: Array, leeway: Array, size: float) -> Array:
     """A channel that meets a long entry passes round it, if the line has a wide gap within `leeway`."""
-    spans = word_spans(boxes, 1.15 * size)
+    spans = word_spans(boxes, size)
     gaps = np.column_stack([spans[:-1, 1], spans[1:, 0]])
     moved = places.copy()
     for index in np.flatnonzero(leeway) if len(gaps) else []:

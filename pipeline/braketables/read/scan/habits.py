@@ -54,10 +54,11 @@ def digit_pitch(glyphs: Array, pieces: Sequence[Piece], size: float) -> float:
 
 
 def has_raised_points(pieces: Sequence[Piece]) -> bool:
-    heights = [piece.points[0].height for piece in pieces if len(piece.points) == 1 and len(piece.glyphs) < 9]
-    return len(heights) >= max(4, 0.15 * len(pieces)) and bool(
-        np.mean(abs(np.array(heights) - 0.1) < 0.3) > 0.7
-    )
+    """Whether round points in the middle of the line are the table's decimal marks."""
+    points = [point for piece in pieces if len(piece.glyphs) < 9 for point in piece.points]
+    raised = sum(abs(point.height - 0.1) < 0.3 and point.is_round for point in points)
+    low = sum(point.height < -0.25 for point in points)
+    return raised >= max(4, 0.15 * len(pieces), 3 * low)
 
 
 @lru_cache(maxsize=4096)
@@ -76,6 +77,7 @@ class Habits:
     def __init__(self, pieces: Sequence[Piece], keys: Sequence[str], texts: Sequence[str]) -> None:
         self._forms: dict[int, Counter[tuple[int, str]]] = defaultdict(Counter)
         self._sizes: Counter[int] = Counter()
+        self.last_line = max(piece.y for piece in pieces)
         self._marks: dict[tuple[int, str], Counter[str]] = defaultdict(Counter)
         self._own = {piece: shape_of(key) for piece, key in zip(pieces, keys, strict=True)}
         for piece, text in zip(pieces, texts, strict=True):

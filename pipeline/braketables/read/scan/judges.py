@@ -19,6 +19,7 @@ _STENCIL_WEIGHT, _STENCIL_MOST = 30.0, 7.0
 _CHALLENGER_COST = 3.5
 _NEIGHBOUR_WEIGHT = 4.0
 _DASH_WEIGHT = 6.0
+_COMMA_WEIGHT = 4.0
 _FRACTION_WEIGHT = 14.0
 _AS_DIGITS = str.maketrans("OoIlSs", "001155")
 _LOOK_ALIKE_WEIGHT = 5.0
@@ -55,6 +56,18 @@ def ask_fractions(cases: list[Case], habits: Habits) -> list[Case]:
         case.piece.whole = 0.8
         for fraction in "½¼¾":
             case.support[case.keys[0][:-1] + fraction] += _FRACTION_WEIGHT + 2 * (fraction == "½")
+    return asked
+
+
+def ask_commas(cases: list[Case], habits: Habits, size: float) -> list[Case]:
+    """Returns the whole numbers that show a comma's tail in a column of decimals."""
+    asked = []
+    for case in cases:
+        key, piece = case.keys[0], case.piece
+        usual = habits.usual_shape(piece) if key.isdigit() and piece.box[3] > piece.y + 0.65 * size else None
+        if usual and not piece.heading and len(key) > (decimals := len(usual.rpartition(".")[2])):
+            case.support[f"{key[:-decimals]}.{key[-decimals:]}"] += _COMMA_WEIGHT
+            asked.append(case)
     return asked
 
 

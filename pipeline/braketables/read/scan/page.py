@@ -23,6 +23,8 @@ from braketables.read.scan.strips import crop_box
 
 # Beyond this, a page is a halftone picture or noise, and only its larger marks are looked at.
 _MOST_GLYPHS = 60_000
+# Pixels to a digit's height below which hairlines are thinner than a pixel.
+_COARSE_TYPE = 22
 
 
 def read_page(grey: Array, file: str, page: int, readers: Readers) -> list[Grid]:
@@ -63,6 +65,8 @@ class _Turned:
         self.shape = upright.shape
         glyphs = _turn_boxes(direction.glyphs, dark.shape, turns)
         straight, self.frame, size = straighten(upright, glyphs, direction.size)
+        if direction.size < _COARSE_TYPE:
+            straight = paper.with_hairlines(straight, size)
         self.sheet = take_apart(paper.without_folds(straight, size), size)
 
     def to_page(self, boxes: Array) -> Array:

@@ -26,10 +26,10 @@ def darkness(grey: Array) -> Array:
     small = cv2.resize(grey, (max(1, width // step), max(1, height // step)), interpolation=cv2.INTER_AREA)
     # A closing fills in the strokes but keeps the edges of shadows and of the sheet where they are.
     paper = cv2.medianBlur(cv2.morphologyEx(small, cv2.MORPH_CLOSE, np.ones((11, 11), np.uint8)), 5)
-    off_sheet = paper < 0.25 * np.percentile(paper[::4, ::4], 90)
-    paper[off_sheet] = 1
+    paper[paper < 0.25 * np.percentile(paper[::4, ::4], 90)] = 0
     paper = cv2.resize(cv2.erode(paper, np.ones((3, 3), np.uint8)), (width, height))
-    dark = cv2.bitwise_not(cv2.divide(grey, cv2.max(paper, np.ones_like(paper)), scale=255))
+    # Off the sheet, where the paper is 0, this gives 0 too.
+    dark = cv2.divide(cv2.subtract(paper, grey), paper, scale=255)
 
     # The closing rides on the peaks of any grain, so bare paper's median measures the grain.
     if np.median(dark[::7, ::7]) > 7:
@@ -84,3 +84,14 @@ def without_folds(dark: Array, size: float) -> Array:
         own = cv2.resize(shade[:, start:end], band.shape[::-1])
         band[:] = cv2.divide(cv2.subtract(band, own), cv2.bitwise_not(own), scale=255)
     return dark
+
+
+def with_hairlines(dark: Array, size: float) -> Array:
+    """Strengthens strokes so thin that a coarse scan shows them grey, if the paper is clean enough for it."""
+    sample = dark[::3, ::3]
+    paper = sample[cv2.dilate(sample, np.ones((5, 5), np.uint8)) <= INK]
+    if not len(paper) or np.percentile(paper, 99) > 35:
+        return dark
+    width = round(0.2 * size) | 1
+    thin = cv2.morphologyEx(dark, cv2.MORPH_TOPHAT, np.ones((width, width), np.uint8))
+    return cv2.add(dark, cv2.min(thin, cv2.subtract(dark, np.full_like(dark, 15))))

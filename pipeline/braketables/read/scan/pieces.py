@@ -20,6 +20,7 @@ class Point(NamedTuple):
 
     height: float
     shape: str
+    is_round: bool
 
 
 @dataclass(eq=False)
@@ -78,7 +79,11 @@ def make_piece(
     left, right = min(box[0] for box in letters), max(box[2] for box in letters)
     keep = [left <= box[0] and box[2] <= right for box in boxes]
     points = tuple(
-        Point((y - (box[1] + box[3]) / 2) / size, _point_shape(sheet, box, letters, size))
+        Point(
+            (y - (box[1] + box[3]) / 2) / size,
+            _point_shape(sheet, box, letters, size),
+            area > 0.5 * max(box[2] - box[0], box[3] - box[1]) ** 2,
+        )
         for box, area, within in zip(boxes, areas, keep, strict=True)
         if within
         and box[3] - box[1] < 0.66 * size

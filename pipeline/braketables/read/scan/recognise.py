@@ -47,6 +47,7 @@ def read_pieces(sheet: Sheet, layout: Layout, readers: Readers) -> None:
         cases, typeface, Stencils(sheet, typeface.digit_examples(), layout.size), habits, reader, readers
     )
 
+    weigh(judges.ask_commas([case for case in cases if case.looks], habits, layout.size), reader, habits)
     speller = Speller(sheet.glyphs, layout.size, pitch, raised, habits)
     damaged = _damaged_columns(cases)
     for case in cases:

@@ -62,9 +62,6 @@ def remnants(
 
 def _upright_course(divider: Divider, box: Box, size: float) -> list[Box]:
     """The stretches that a rule would cover if it were whole, following its pieces."""
-    lengths = bx.heights(divider.rules)
-    if lengths.sum() < 4 * size:
-        return []
     half = 0.12 * size + min(bx.widths(divider.rules).min(), 0.3 * size) / 2
     step = round(2 * size)
     tops = np.arange(box[1], box[3], step)

@@ -52,8 +52,8 @@ def take_apart(dark: Array, size: float) -> Sheet:
         labels, glyphs, areas = bx.components(ink_mask(unruled))
     height, width = bx.heights(glyphs), bx.widths(glyphs)
     # Braces and wavy rules are too crooked to have been lifted.
-    flat = (width > 4 * size) & (areas < 0.25 * size * width) & (height < 1.5 * size)
-    flat &= (height < 0.5 * size) | (areas < 0.22 * width * height)
+    flat = (width > 4 * size) & (areas < 0.33 * size * width) & (height < 1.5 * size)
+    flat &= (height < 0.5 * size) | (areas < 0.27 * width * height)
     slim = (height > 1.5 * size) & (width < 0.3 * size) & (areas < 0.17 * size * height)
     slim[slim] = ~_stems(glyphs[slim], level, glyphs[~slim], size)
     level = join_level(np.vstack([level, glyphs[flat]]), 0.9 * size, 0.25 * size)
@@ -123,7 +123,9 @@ def _part_rows(glyphs: Array, source: Array, labels: Array, size: float) -> tupl
     lower_halves, cut = [], []
     for index in np.flatnonzero((height > 1.4 * size) & (height < 3.2 * size)):
         left, top, right, bottom = glyphs[index].tolist()
-        beside = normal[bx.x_overlap(normal, left, right) > -2.5 * size]
+        # Two whole glyphs that touch may be all there is of their cells.
+        reach = 9 if 1.9 * size < bottom - top < 2.6 * size and right - left < 1.2 * size else 2.5
+        beside = normal[bx.x_overlap(normal, left, right) > -reach * size]
         beside = beside[bx.y_overlap(beside, top, bottom) > 0.1 * size]
         middle = bx.y_centres(beside)
         if len(beside) < 2 or np.ptp(middle) < 0.95 * size:

@@ -1,5 +1,6 @@
 """Once the pieces are read: dropping dirt and stray text, and refusing what is no table."""
 
+import re
 from collections import Counter, defaultdict
 from dataclasses import replace
 from itertools import groupby
@@ -10,6 +11,8 @@ from braketables.read.scan import boxes as bx
 from braketables.read.scan.habits import is_figure, is_word
 from braketables.read.scan.layout import Layout
 from braketables.read.scan.pieces import DASHES, DITTO, DOT, Piece
+
+_DITTO_READINGS = re.compile(r"""[nu»«"'“”,]{0,2}|,,|11|77|99|22""")
 
 
 def by_line(pieces: list[Piece]) -> list[list[Piece]]:
@@ -106,6 +109,7 @@ def _is_spurious(layout: Layout, index: int) -> bool:
 def without_dirt(layout: Layout) -> Layout:
     columns = len(layout.dividers) + 1
     pieces = []
+    _find_dittos(layout.pieces, layout.size)
     legible = _without_intruders([piece for piece in layout.pieces if piece.text], layout.size)
     read = by_line(_without_squeezed(legible, layout.size))
     for line in read:
@@ -139,6 +143,15 @@ def without_dirt(layout: Layout) -> Layout:
     return replace(layout, box=box, dividers=layout.dividers[first:last], pieces=pieces)
 
 
+def _find_dittos(pieces: list[Piece], size: float) -> None:
+    """A large ditto mark passes for a letter, and the network has no good name for it."""
+    for piece in pieces:
+        small = piece.box[3] - piece.box[1] < 0.68 * size and 0.3 * size < piece.box[2] - piece.box[0] < size
+        if small and not piece.heading and _DITTO_READINGS.fullmatch(piece.text or ""):
+            sure = piece.text == DITTO and piece.confidence > 0.8
+            piece.text, piece.confidence, piece.alternatives = DITTO, 0.9 if sure else 0.7, ()
+
+
 def _repeats(ditto: Piece, texts: bx.Array, pieces: list[Piece], size: float) -> bool:
     above = (bx.x_overlap(texts, ditto.box[0], ditto.box[2]) > 0) & (texts[:, 3] < ditto.box[1])
     close = (above & (texts[:, 3] > ditto.y - 3 * size)).any()
@@ -167,10 +180,14 @@ def _without_far_specks(pieces: list[Piece], size: float) -> list[Piece]:
 def _without_notes(layout: Layout, pieces: list[Piece]) -> list[Piece]:
     """Drops the lines of running text at the foot that no rule encloses."""
     lines = by_line(pieces)
+    numeric = _numeric_columns(pieces)
     while len(lines) > 2 and not (layout.wide_rules > lines[-1][0].y).any():
         last = lines[-1]
         figures = any(is_figure(piece.text or "") and piece.first == piece.last for piece in last)
-        if figures or not any(piece.last > piece.first and is_word(piece.text or "") for piece in last):
+        words = [piece for piece in last if is_word(piece.text or "")]
+        spans = any(piece.last > piece.first for piece in words)
+        misplaced = len(words) > 1 and sum(piece.first in numeric for piece in words) >= 0.5 * len(last)
+        if figures or not (spans or misplaced):
             break
         lines.pop()
     return [piece for line in lines for piece in line]
@@ -210,6 +227,15 @@ def _is_column(layout: Layout, pieces: list[Piece], column: int, lines: int) -> 
     return len(clear) + long + dashes >= max(0.4 * len(own), min(2, 0.12 * lines), 1)
 
 
+def _numeric_columns(pieces: list[Piece]) -> list[int]:
+    single = [piece for piece in pieces if piece.first == piece.last and piece.text not in (DITTO, *DASHES)]
+    entries = Counter(piece.first for piece in single)
+    figures = Counter(
+        piece.first for piece in single if is_figure(piece.text or "") and piece.confidence > 0.5
+    )
+    return [column for column, count in figures.items() if count >= max(2, 0.5 * entries[column])]
+
+
 def is_table(layout: Layout, lines: list[list[Piece]]) -> bool:
     """Prose with rivers, lists and hatched drawings can line up too; they have no columns of figures."""
     pieces = layout.pieces
@@ -221,11 +247,7 @@ def is_table(layout: Layout, lines: list[list[Piece]]) -> bool:
         return False
     ruled = any(len(divider.rules) for divider in layout.dividers) or len(layout.wide_rules) >= 2
     single = [piece for piece in pieces if piece.first == piece.last]
-    entries = Counter(piece.first for piece in single)
-    figures = Counter(
-        piece.first for piece in single if is_figure(piece.text or "") and piece.confidence > 0.5
-    )
-    numeric = [column for column, count in figures.items() if count >= max(2, 0.5 * entries[column])]
+    numeric = _numeric_columns(pieces)
     if ruled:
         return bool(numeric) or len(single) > 0.8 * len(pieces)
     if numeric and numeric != [0]:

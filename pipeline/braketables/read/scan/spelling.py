@@ -68,8 +68,8 @@ class Speller:
                 own if mixed or (not usual and len(own) >= len(parts) - 1) else [usual or ","] * len(parts)
             )
             text = parts[0] + "".join(mark + part for mark, part in zip(marks, parts[1:], strict=False))
-            # In a column of plain numbers a point at the end is a speck or the first of some leaders.
-            if key.endswith(".") and not self.habits.is_odd(piece, key):
+            # Among plain numbers a final point is a speck or a leader, unless it ends the table.
+            if key.endswith(".") and (piece.y == self.habits.last_line or not self.habits.is_odd(piece, key)):
                 text += "."
         for following, full in gaps:
             places = [index for index, character in enumerate(text) if character.isdigit()]

@@ -17,6 +17,7 @@ from braketables.curation import audit, resolve_drafts, rows_of
 from braketables.errors import BrakeTablesError, InputError, UsageError
 from braketables.kinds import AnyLayout, headings, levers, make_draft, numbers, pistons
 from braketables.kinds.base import Draft, MisfitError, Record, Records
+from braketables.kinds.pistons.long_form import as_printed
 from braketables.publish.fields import DATASETS
 from braketables.read.grid import Grid
 from braketables.read.passages import Passage, grid_passage
@@ -60,11 +61,17 @@ def table_name(file: File) -> str:
 
 
 def split_at_titles(passage: Passage) -> list[Passage]:
-    """A text with several piston-force tables, cut before each title."""
-    titles = [place for place, row in enumerate(passage.rows) if headings.is_title(row.text, "kolbenkrafte")]
-    if len(titles) < 2 or passage.grid:
+    """A text with several piston-force tables, cut before each title or further heading."""
+    if passage.grid:
         return [passage]
-    bounds = sorted({0, *titles, len(passage.rows)})
+    starts = [place for place, row in enumerate(passage.rows) if headings.is_title(row.text, "kolbenkrafte")]
+    bodies = [place for place, row in enumerate(passage.rows) if pistons.heading.is_body(row)]
+    for place in pistons.heading.later_headings(passage):
+        after = max(body for body in bodies if body < place) + 1
+        starts += [] if any(after <= start <= place for start in starts) else [after]
+    if len({*starts, 0}) < 2 or (len(starts) == 1 and not any(body < starts[0] for body in bodies)):
+        return [passage]
+    bounds = sorted({0, *starts, len(passage.rows)})
     return [replace(passage, rows=passage.rows[start:end]) for start, end in pairwise(bounds)]
 
 
@@ -79,7 +86,7 @@ def resolve_alone(
 
 
 def has_forces(passage: Passage) -> bool:
-    return sum(map(pistons.heading.is_body, passage.rows)) >= 2
+    return sum(map(pistons.heading.is_body, as_printed(passage).rows)) >= 2
 
 
 def _tables_of_kind(kind: str, passages: list[Passage]) -> list[list[Passage]]:
@@ -152,9 +159,12 @@ def _extract_kind(
     fresh = _TableIds()
     result.columns = DATASETS[dataset].columns
     for page in by_page(passages):
-        for table in _tables_of_kind(template.kind, page):
+        tables = _tables_of_kind(template.kind, page)
+        for table in tables:
             layout = template.model_copy(update={"id": fresh(table[0].file), "file": table[0].file})
             try:
+                if len(tables) > 1 and isinstance(layout, pistons.Layout):
+                    pistons.heading.refuse_other_strokes(table[0], layout.strokes)
                 draft, resolution = resolve_alone(layout, table, relations)
             except MisfitError as misfit:
                 result.failures.append(_misfit(misfit, table[0]))

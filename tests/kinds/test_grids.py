@@ -111,3 +111,26 @@ def test_a_relation_that_applies_to_nothing_is_an_error(tmp_path, cli):
     finished = cli("extract", write_csv(tmp_path / "votes.csv", VOTES), "--relations", tmp_path / "sums.toml")
     assert finished.code == 7
     assert "sums.toml, line 2" in finished.err
+
+
+def test_a_typed_list_with_one_force_a_row(tmp_path):
+    brake = brake_table("two-pressures", seed=1)
+    names = ["stroke_mm", "force_kgf", "cylinder_inch", "pressure_kgf_cm2"]
+    path = write_csv(
+        tmp_path / "long.csv", [names, *([row[name] for name in names] for row in reversed(brake.rows))]
+    )
+    assert as_expected(extract(path, kind="piston-forces").rows, brake) == [
+        row | {"brake_type": None} for row in brake.rows
+    ]
+
+
+def test_typed_lever_columns_may_stand_in_any_order(tmp_path):
+    wanted = [row for row in brake_table("levers", seed=1).rows if row["block"] == 1]
+    names = ["b_mm", "a_mm", "total_mm", "weight_from_t", "weight_to_t"]
+    path = write_csv(
+        tmp_path / "levers.csv", [names, *([f"{row[name]:g}" for name in names] for row in wanted)]
+    )
+    found = extract(path, kind="lever-dimensions").rows
+    assert [[row[name] for name in names] for row in found] == [
+        [row[name] for name in names] for row in wanted
+    ]

@@ -116,3 +116,40 @@ def test_bad_flags_are_named(tmp_path, cli, flags):
     finished = cli("extract", tmp_path / "any.txt", *flags)
     assert finished.code == 2
     assert finished.err.startswith("error: ")
+
+
+def test_no_cylinder_is_invented_for_rows_at_another_pressure(tmp_path):
+    table = ocr_damage.piston_text(5, (6.5, 2.3))
+    result = extract(write(tmp_path, table), kind="piston-forces", strokes=table.strokes, pressures=(6.5,))
+    assert not result.rows
+    assert "--pressures" in str(result.failures[0])
+
+
+def test_pressures_are_read_where_no_gross_force_is_printed(tmp_path):
+    table = ocr_damage.piston_text(6, (7, 2.9))
+    for row in table.rows:
+        del row[-len(table.strokes) - 1]
+    assert forces(extract(write(tmp_path, table), kind="piston-forces", strokes=table.strokes).rows) == truth(
+        table
+    )
+
+
+@pytest.mark.parametrize(
+    ("change", "word"),
+    [(lambda strokes: strokes[1:], "more"), (lambda strokes: (*strokes, 200, 250), "fewer")],
+)
+def test_a_wrong_count_of_strokes_is_refused(tmp_path, change, word):
+    table = ocr_damage.piston_text(6, (7,))
+    result = extract(write(tmp_path, table), kind="piston-forces", strokes=change(table.strokes))
+    assert f"{word} forces" in str(result.failures[0])
+
+
+def test_a_second_heading_begins_another_table(tmp_path):
+    tables = [ocr_damage.piston_text(seed, (5,)) for seed in (1, 5)]
+    assert tables[0].strokes != tables[1].strokes
+    parts = [" | ".join(map(str, table.strokes)) + "\n" + table.text().partition("\n")[2] for table in tables]
+    (tmp_path / "two.txt").write_text("".join(parts))
+    rows = extract(tmp_path / "two.txt", kind="piston-forces").rows
+    assert [forces(row for row in rows if row["table_id"] == name) for name in ("two", "two-2")] == list(
+        map(truth, tables)
+    )

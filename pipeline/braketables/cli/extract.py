@@ -94,7 +94,7 @@ def command(
         print_json({"tables": result.tables})
     else:
         _print_grids(result.tables, format)
-        doubts = [cell for cell in result.cells if cell["status"] in ("corrected", "conflict", "illegible")]
+        doubts = [cell for cell in result.cells if cell["value"] is None or cell["value"] != cell["reading"]]
         if doubts and format is Format.TABLE:
             print_text(f"\n{to_table(doubts, _DOUBT_COLUMNS)}")
     if overlay:

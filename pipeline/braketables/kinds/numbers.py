@@ -14,12 +14,12 @@ from braketables.read.grid import Cell, Grid, Reading
 from braketables.repair.likelihood import spelt_values
 from braketables.repair.slots import Format, Slot, Text
 from braketables.repair.spelling import DECIMAL_MARKS, spellings
+from braketables.status import TRUSTED
 
 _NIL = re.compile(r"[\s—–\-.…·]*")
 # Brackets around a number, and a footnote mark or unit after it.
 _MARKS = re.compile(r"^[\[(]\s*(?=.*\d)|(?<=\d)\s*[\])%*†‡]+$")
 _MOST_DECIMALS = 6
-_SHOWN_FROM = 0.7
 
 
 class Layout(TableLayout):
@@ -172,8 +172,9 @@ def write_back(table: dict[str, Any], cells: Sequence[Record]) -> None:
     for cell in table["cells"]:
         if verdict := verdicts.get((cell["row"], cell["column"])):
             cell["raw_text"] = cell["text"]
-            # A guess stays out of the grid; `value` has it.
-            if verdict["value"] not in (None, verdict["reading"]) and verdict["confidence"] >= _SHOWN_FROM:
+            # A guess does not replace a number in the grid; `value` has it.
+            guess = verdict["status"] not in TRUSTED and verdict["reading"] is not None
+            if verdict["value"] not in (None, verdict["reading"]) and not guess:
                 cell["text"] = _reprinted(cell["text"], verdict["value"], verdict["decimals"] or 0)
                 table["rows"][cell["row"]][cell["column"]] = cell["text"]
             cell |= {key: verdict[key] for key in ("cell_id", "value", "status", "reason")}

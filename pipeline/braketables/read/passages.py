@@ -1,5 +1,6 @@
 """A table as lines of text, whether it came as OCR text or as a grid."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from braketables.read.grid import Cell, Grid, Origin
@@ -34,7 +35,7 @@ def text_passage(file: str, text: str) -> Passage:
     return Passage(file, "ocr", [TextRow(number, line) for number, line in enumerate(lines, 1)])
 
 
-def grid_passage(grid: Grid, columns: range | None = None) -> Passage:
+def grid_passage(grid: Grid, columns: Sequence[int] | None = None) -> Passage:
     """The rows of a grid, or of some of its columns, with a rule between the cells."""
     height, width = grid.shape
     placed = {(cell.row, cell.column): cell for cell in grid.cells}

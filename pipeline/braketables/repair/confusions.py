@@ -139,7 +139,7 @@ def _stems(text: str) -> list[tuple[str, float]]:
     """Digit strings reached by known look-alikes and by dropping specks and rules, the cheapest first."""
     stems = [("", 0.0)]
     for place, glyph in enumerate(text):
-        options = dict(_LISTED.get(glyph) or dict.fromkeys(DIGITS, UNLISTED))
+        options = dict.fromkeys("" if glyph in DIGITS else DIGITS, UNLISTED) | _LISTED.get(glyph, {})
         if (surplus := _surplus_cost(text, place)) < EXTRA_DIGIT:
             options[""] = surplus
         grown = [(stem + digit, cost + extra) for stem, cost in stems for digit, extra in options.items()]

@@ -182,7 +182,7 @@ class Likelihood:
     def suitability(self) -> Suitability:
         """How well the text suits its format, before the relations are asked."""
         format = self.format
-        count = min((format.high - format.low) * 10 ** max(format.decimals) + 1, 1e5)
+        count = min(max(format.high - format.low, 0) * 10 ** max(format.decimals) + 1, 1e5)
         mass = sum(math.exp(-cost) for value, cost in self.costs.items() if format.covers(value))
         # The relations will narrow the range, so only half its cost is charged.
         as_number, as_noise = mass / math.sqrt(count), math.exp(-self.floor)

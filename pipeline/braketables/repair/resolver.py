@@ -109,6 +109,6 @@ def _estimate_rounding(network: Network) -> None:
             )
     for factors in relations.values():
         exact = [factor.holds_without_slack() for factor in factors]
-        if len(exact) >= 10 and sum(exact) >= 0.85 * len(exact):
+        if len(exact) >= 6 and sum(exact) >= 0.8 * len(exact):
             for factor in factors:
                 factor.slack_weight = _RARE_ROUNDING

@@ -20,7 +20,7 @@ from braketables.status import TRUSTED, Status
 TRUST = 0.985
 _STANDS_OUT = 0.5
 # How much likelier than an arbitrary value the strict relations must make a value to count as evidence.
-_EVIDENCE = math.log(8)
+_EVIDENCE = math.log(40)
 # Nothing that is read from damaged print is certain.
 _MOST_CONFIDENCE = 0.9999
 # A loose check that is missed by this many tolerances is broken.
@@ -139,7 +139,8 @@ class _Judge:
         checks = [check for witness in quantity.witnesses for check in self._at_best[witness.slot.id]]
         held = [check for check in checks if check.holds and not check.loose]
         parts = [f"fits {_names(held)}"] if held and evidence >= _EVIDENCE else []
-        if repeats := self._repeats(slot, value):
+        # Two printings of a number that is out of all range more likely share a wrong unit or column.
+        if slot.format.covers(value) and (repeats := self._repeats(slot, value)):
             more = f" and {len(repeats) - 1} more" if len(repeats) > 1 else ""
             parts.append(f"agrees with {repeats[0]}{more}")
         return " and ".join(parts)

@@ -5,16 +5,18 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
+from statistics import median
 
 import numpy as np
 
 from braketables.kinds import headings
-from braketables.kinds.base import as_line
-from braketables.kinds.levers.model import Block, Row, bare_slots
+from braketables.kinds.base import MisfitError, as_line
+from braketables.kinds.levers.model import FORMATS, Block, Row, bare_slots
 from braketables.read.grid import Cell
 from braketables.read.passages import Passage, TextRow, grid_passage
 from braketables.repair.likelihood import Likelihood
 from braketables.repair.slots import Text
+from braketables.repair.spelling import spellings
 from braketables.repair.splitting import LONGEST_LINE, splittings, text_at
 
 _STEP = 5
@@ -34,6 +36,44 @@ _FRESH_WEIGHT = 5.0
 class _Found:
     row: Row
     texts: dict[str, Likelihood]
+
+
+def _in_usual_order(passage: Passage) -> Passage:
+    """A typed grid with its columns as in print, whatever their order: weights, a, b, and no total."""
+    if (grid := passage.grid) is None or grid.origin != "typed":
+        return passage
+    columns: dict[int, list[float]] = defaultdict(list)
+    for row in grid.rows:
+        for place, text in enumerate(row):
+            start = _WEIGHT_CLASS.match(text.strip())
+            columns[place] += [
+                each.value for each in spellings(re.split("[^\\d,.]", start[0])[0] if start else text)[:1]
+            ]
+
+    def having(field: str, direction: int) -> list[int]:
+        middles = {
+            place: (median(values), median(np.diff(values)))
+            for place, values in columns.items()
+            if len(values) > 1
+        }
+        found = [
+            place
+            for place, (size, step) in middles.items()
+            if FORMATS[field].covers(size) and step * direction > 0
+        ]
+        return sorted(found, key=middles.__getitem__)
+
+    a, b = having("a", 1), having("b", -1)
+    if len(a) != 1 or len(b) != 1:
+        return passage
+    ratio = 4 * median(columns[a[0]]) / median(columns[b[0]])
+    ratios = [place for place in having("ratio", 1) if abs(median(columns[place]) / ratio - 1) < 0.03][:1]
+    weights = [place for place in having("weight_to", 1) if place not in ratios]
+    if not weights:
+        raise MisfitError("no column holds weights in tonnes", "Type them as printed, such as 11,0—11,5.")
+    if [*weights, *a, *b, *ratios] == list(range(grid.shape[1])) or len(weights) > 2:
+        return passage
+    return grid_passage(grid, [*weights, *a, *b, *ratios])
 
 
 def _side_by_side(passage: Passage) -> list[Passage]:
@@ -235,7 +275,7 @@ def find_blocks(passages: Sequence[Passage]) -> list[Block]:
     """The blocks of one page, from left to right and from the top down."""
     blocks = []
     for whole in passages:
-        parts = _side_by_side(whole)
+        parts = _side_by_side(_in_usual_order(whole))
         for passage in parts:
             columns: dict[int, list[_Found]] = defaultdict(list)
             for source in passage.rows:

@@ -1,6 +1,9 @@
 """Faults that show only in a whole row or column: a wrong label makes right readings look damaged."""
 
+import math
 from collections import defaultdict
+
+import numpy as np
 
 from braketables.kinds.base import Draft, MisfitError
 from braketables.kinds.pistons.model import Layout
@@ -49,6 +52,36 @@ def _check_strokes(draft: Draft, resolution: Resolution) -> None:
             draft.doubts.update(dict.fromkeys((slot.id for slot in forces), doubt))
 
 
+def _check_columns_lie_on_lines(draft: Draft, resolution: Resolution) -> None:
+    """A stroke that is slightly wrong hides within each row's tolerance, but not in all rows at once."""
+    rows: dict[int, dict[float, float]] = defaultdict(dict)
+    forces = [slot for slot in draft.slots if slot.field == "force"]
+    for slot in forces:
+        verdict = resolution.verdicts[slot.id]
+        shift = 0.0 if verdict.status is Status.VERIFIED else _shift(verdict)
+        value = verdict.reading if verdict.reading and abs(shift) <= _SMALL_SHIFT else verdict.value
+        if (
+            value
+            and slot.format.covers(value)
+            and slot.labels["mode"] == "automatic"
+            and "pressure" in slot.labels
+        ):
+            rows[draft.places[slot.id].row][float(slot.labels["stroke"])] = value
+    residuals: dict[float, list[float]] = defaultdict(list)
+    for row in (row for row in rows.values() if len(row) > 3):
+        strokes, values = np.array(list(row.items())).T
+        off = values - np.polyval(np.polyfit(strokes, values, 1), strokes)
+        for stroke, residual in zip(strokes, off, strict=True) if np.abs(off).max() < _SMALL_SHIFT else ():
+            residuals[stroke].append(residual)
+    for stroke, found in residuals.items():
+        one_way = max(sum(each > 0 for each in found), sum(each < 0 for each in found)) >= 0.85 * len(found)
+        if len(found) > 2 and one_way and abs(np.median(found)) > max(2.0, 6 / math.sqrt(len(found))):
+            doubt = (
+                f"the forces at {stroke:g} mm lie off their lines in one direction, so a stroke may be wrong"
+            )
+            draft.doubts.update(dict.fromkeys((slot.id for slot in forces), doubt))
+
+
 def _is_forced(verdict: Verdict) -> bool:
     """Whether a plain number needed an unusual misreading to fit."""
     return verdict.reading is not None and verdict.cost >= _UNUSUAL
@@ -81,3 +114,4 @@ def audit(draft: Draft, layout: Layout, resolution: Resolution) -> None:
     _check_rows(draft, layout, resolution)
     _check_pressures(draft, resolution)
     _check_strokes(draft, resolution)
+    _check_columns_lie_on_lines(draft, resolution)

@@ -1,14 +1,10 @@
 """Lays out the cells of a piston-force table whose rows are known."""
 
 import math
-from collections import Counter
 from collections.abc import Sequence
-from itertools import pairwise
 
-from braketables.calc.formulas import piston_area
 from braketables.kinds.base import Draft, Place, anchor, as_line
-from braketables.kinds.pistons.heading import numbers_in
-from braketables.kinds.pistons.model import Column, Layout, Role, Row, RowLabels, columns_of, format_of
+from braketables.kinds.pistons.model import Column, Layout, Row, RowLabels, columns_of, format_of
 from braketables.read.passages import Passage, TextRow
 from braketables.repair.slots import Line, Slot
 from braketables.repair.splitting import splittings, suitability
@@ -43,27 +39,6 @@ def trial_line(
         if forces or column.field in ("size", *SHARED)
     ]
     return as_line(passage, source).holding([_bare_slot(column, labels) for column in columns])
-
-
-def columns_in_print(passage: Passage, layout: Layout, rows: Sequence[Row]) -> list[Role]:
-    """The layout's columns, less those that hardly any row shows."""
-    shown: Counter[str] = Counter()
-    for row in rows:
-        line = trial_line(passage, row.source, layout, row.labels)
-        for slot, span in zip(line.slots, splittings(line, most=1)[0].spans, strict=True):
-            shown[slot.field] += bool(
-                span and suitability(line.text[span[0] : span[1]], slot.format, line.origin).believable
-            )
-    # A cell centred across two rows may stand on a line of its own.
-    for source in passage.rows if shown["gross"] else ():
-        values = [value for _, value in numbers_in(source)]
-        if any(
-            math.isclose(piston_area(diameter), area, rel_tol=0.002)
-            for diameter, area in pairwise(values)
-            if area
-        ):
-            shown.update(("diameter", "area"))
-    return [role for role in layout.columns if role in ("size", "pressure") or shown[role] > len(rows) / 8]
 
 
 def cylinder_blocks(rows: Sequence[Row]) -> list[list[Row]]:

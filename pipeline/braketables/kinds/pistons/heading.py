@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections import Counter, defaultdict
+from collections import Counter
 from dataclasses import dataclass
 from itertools import pairwise, takewhile
 from statistics import median
@@ -17,6 +17,7 @@ from braketables.repair.spelling import spellings
 from braketables.repair.splitting import LONGEST_LINE, TOKEN
 
 _LONGEST_STROKE = 400
+_MOST_PRESSURES = 6
 _PRESSURE = re.compile(
     r"(?<![\d,.])(\d{1,2}(?:[,.]\d{1,2})?)\s*(?:k[gpo]\W{0,2}[a-z]{0,2}m|at\b|atü)", re.IGNORECASE
 )
@@ -108,6 +109,18 @@ def _strokes_in(row: TextRow) -> list[tuple[int, float]]:
     return strokes
 
 
+def later_headings(passage: Passage) -> list[int]:
+    """The places of lines below some forces that list strokes again, and so begin another table."""
+    places, below_forces = [], False
+    for place, row in enumerate(passage.rows):
+        if is_body(row):
+            below_forces = True
+        elif below_forces and len(_strokes_in(row)) >= max(3, usual_force_count(passage) - 1):
+            places.append(place)
+            below_forces = False
+    return places
+
+
 def _by_columns(rows: list[TextRow]) -> list[TextRow]:
     """A grid's heading as one line, column by column, for strokes that are scattered over its rows."""
     cells = sorted(
@@ -149,7 +162,7 @@ def _pressures_by_arithmetic(passage: Passage) -> list[float]:
     for place, values in enumerate(numbers):
         for diameter, area in pairwise(values):
             if 90 < diameter < 700 and math.isclose(piston_area(diameter), area, rel_tol=0.002):
-                nearby = [value for others in numbers[max(place - 1, 0) : place + 3] for value in others]
+                nearby = [max(others) for others in numbers[max(place - 1, 0) : place + 3] if len(others) > 2]
                 ratios = {(round(gross / area * 20) / 20, gross) for gross in nearby if gross != area}
                 votes.update(
                     {
@@ -163,16 +176,29 @@ def _pressures_by_arithmetic(passage: Passage) -> list[float]:
     return sorted((pressure for pressure, count in votes.items() if count >= least), reverse=True)
 
 
-def _pressures_in_a_column(passage: Passage) -> list[float]:
-    """Those of a grid's column that holds a few small numbers again and again."""
-    columns: dict[int, list[float]] = defaultdict(list)
-    for row in filter(is_body, passage.rows):
-        for cell in row.cells.values():
-            columns[cell.column] += [spelling.value for spelling in spellings(cell.text)[:1]]
-    for values in columns.values():
-        if values and 2 * len(set(values)) <= len(values) and all(0.5 < value < 13 for value in values):
-            return list(dict.fromkeys(values))
-    return []
+def _pressures_in_rows(passage: Passage) -> list[float]:
+    """The small numbers that stand last before the forces, again and again."""
+    counts: Counter[float] = Counter()
+    for row in passage.rows:
+        values = [value for _, value in numbers_in(row)]
+        small = [
+            place
+            for place, value in enumerate(values[:-2])
+            if 0.5 < value < 13 and min(values[place + 1 :][:2]) > 50
+        ]
+        counts.update(values[place] for place in small[-1:])
+    least = max(2, 0.4 * max(counts.values(), default=0))
+    # A lone one cannot be a size if it has decimals.
+    return [value for value, count in counts.items() if count >= least or (value % 1 and counts.total() < 6)]
+
+
+def pressure_choices(passage: Passage) -> list[list[float]]:
+    """The sets of pressures that the rows, the heading and the arithmetic suggest."""
+    named = pressures_named(passage)
+    found = [_pressures_in_rows(passage), named, _pressures_by_arithmetic(passage)]
+    found.append([*found[0], *named])
+    choices = dict.fromkeys(tuple(sorted(set(each), reverse=True)) for each in found)
+    return [list(choice) for choice in choices if 0 < len(choice) <= _MOST_PRESSURES]
 
 
 def _heading_text(passage: Passage) -> str:
@@ -180,11 +206,12 @@ def _heading_text(passage: Passage) -> str:
     return "\n".join([passage.caption, *(row.text for row in passage.rows[:body])])
 
 
-def _pressures_named(heading: str) -> list[float]:
-    """Those before a unit; "Dü 10-8/3,1 kg/cm²" names 8 and 3,1."""
-    found: list[str] = []
+def pressures_named(passage: Passage) -> list[float]:
+    """Those before a unit in the heading; "Dü 10-8/3,1 kg/cm²" names 8 and 3,1."""
+    heading, found = _heading_text(passage), []
     for match in _PRESSURE.finditer(heading):
-        found += [*re.findall(r"-(\d{1,2}(?:[,.]\d)?)/$", heading[: match.start()]), match[1]]
+        before = re.search(r"(?:(?<![\d,.])\d{1,2}(?:[,.]\d{1,2})?/)+$", heading[: match.start()][-40:])
+        found += [*(before[0].split("/")[:-1] if before else ()), match[1]]
     return list(dict.fromkeys(value for text in found if 0.5 < (value := float(text.replace(",", "."))) < 13))
 
 
@@ -199,7 +226,7 @@ def title_of(passage: Passage) -> str:
 
 
 def complete(layout: Layout, passage: Passage, title: str) -> Layout:
-    """The layout with every key that it leaves out worked out from the passage."""
+    """The layout with its form, brake type and strokes worked out from the heading, where it has none."""
     heading = _heading_text(passage)
     found: dict[str, Any] = {}
     if not layout.strokes:
@@ -211,7 +238,7 @@ def complete(layout: Layout, passage: Passage, title: str) -> Layout:
     direct = any(headings.mentions(heading, word, 85) for word in ("zusatzbremse", "direct brake"))
     if layout.direct_pressures or direct or positions >= 2:
         pressures = layout.direct_pressures or (
-            layout.pressures or _pressures_named(heading) if direct else []
+            layout.pressures or pressures_named(passage) if direct else []
         )
         reservoir = any(
             headings.mentions(heading, word, 80) for word in ("hilfs", "behalter", "halter", "luftbe")
@@ -224,13 +251,14 @@ def complete(layout: Layout, passage: Passage, title: str) -> Layout:
             "direct_pressures": pressures,
             "direct_stroke": layout.direct_stroke or stroke_note(heading),
         }
-    else:
-        shown = _pressures_by_arithmetic(passage) or _pressures_in_a_column(passage)
-        named = _pressures_named(heading)
-        # A title that names all the pressures which the rows show may name one that damage hides.
-        pressures = layout.pressures or (named if set(shown) < set(named) and len(named) <= 2 else shown)
-        found["pressures"] = pressures
-    if not pressures and (direct or positions < 2):
-        remedy = "Give them in kgf/cm², as --pressures 8,3.1 or as `pressures` in source.toml."
-        raise MisfitError("the pressures can be read neither from the heading nor from the rows", remedy)
+        if direct and not pressures:
+            remedy = "Give them in kgf/cm², as --pressures 4,5,8 or as `direct_pressures` in source.toml."
+            raise MisfitError("the direct brake's pressures cannot be read from the heading", remedy)
     return layout.model_copy(update={"brake_type": layout.brake_type or headings.brake_type(title), **found})
+
+
+def refuse_other_strokes(passage: Passage, strokes: list[float]) -> None:
+    """Strokes given for a file of several tables must not be laid over a heading that plainly has others."""
+    if strokes and (own := stroke_heading(passage)) and len(set(own.strokes) - set(strokes)) > 1:
+        cause = f"its heading has the strokes {', '.join(f'{stroke:g}' for stroke in own.strokes)}"
+        raise MisfitError(cause, "Leave out --strokes, or give this table a file of its own.")

@@ -20,6 +20,7 @@ CHANCE = 1 / OTHER_VALUES
 REPEATED_TEXT = 0.35
 _OFF_STEP = 11.0
 _OUT_OF_RANGE = 8.0
+_RECURRING = 3.9
 _DECIDED = 14.0
 _MOST_CANDIDATES = 56
 # Candidates this close to a text's cheapest are priced under the other texts too.
@@ -152,7 +153,8 @@ class Quantity:
                     ]
                 )
                 if option.spelt:
-                    costs[costs > 0] += witness.surcharge
+                    # A clean table does not rule out the commonest confusions; only evidence does.
+                    costs[costs > (_RECURRING if witness.surcharge > 0 else 0)] += witness.surcharge
                 logs = np.logaddexp(-costs, -option.floor)
             witness.logs[index] = logs
         return witness.logs[index]

@@ -65,7 +65,9 @@ def elections(samples: Path) -> None:
 def letterpress(samples: Path) -> None:
     verdicts = []
     for page, grids in _read(sorted((samples / "layouts").glob("unruled-*.jpg"))).items():
-        found = scoring.in_place(grids, scoring.read_csv(page.with_suffix(".csv")))
+        # The edition transcribes the rule above a sum as a row.
+        truth = [row for row in scoring.read_csv(page.with_suffix(".csv")) if "".join(row).strip("–")]
+        found = scoring.in_place(grids, truth)
         verdicts += [verdict for verdict in found if scoring.digits(verdict.truth)]
     print(f"German letterpress, numbers right and in place, commas included: {_share(verdicts)}")
 

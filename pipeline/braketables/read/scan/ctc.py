@@ -48,23 +48,26 @@ class Decoder:
     def candidates(self, folded: Array, figures: bool) -> list[str]:
         """Keys of the best path and of its closest rivals; with `figures`, of the best number as well."""
         path = folded.argmax(axis=1)
-        found = self._around(folded, path)
         if figures:
             number = self._figures[folded[:, self._figures].argmax(axis=1)]
             only = np.zeros_like(folded)
             only[:, self._figures] = folded[:, self._figures]
-            found = found[: 2 if (number == path).all() else 4] + self._around(only, number)
+            found = self._around(folded, path, 1 if (number == path).all() else 3) + self._around(
+                only, number
+            )
+        else:
+            found = self._around(folded, path)
         return list(dict.fromkeys(found))
 
-    def _around(self, folded: Array, path: Array) -> list[str]:
+    def _around(self, folded: Array, path: Array, rivals: int = _RUNNERS_UP) -> list[str]:
         steps = np.arange(len(path))
         odds = folded / (folded[steps, path][:, None] + 1e-12)
         odds[steps, path] = 0
-        at, rivals = np.nonzero(odds > 4e-6)
-        order = np.argsort(-odds[at, rivals], kind="stable")[: 3 * _RUNNERS_UP]
+        at, others = np.nonzero(odds > 4e-6)
+        order = np.argsort(-odds[at, others], kind="stable")[: 3 * rivals]
         best = path.tolist()
         found = {self._spell(best): None}
-        for step, rival in zip(at[order].tolist(), rivals[order].tolist(), strict=True):
+        for step, rival in zip(at[order].tolist(), others[order].tolist(), strict=True):
             start = end = step
             # A character that lasts several steps is replaced as a whole.
             while best[step] and start and best[start - 1] == best[step]:
@@ -72,7 +75,7 @@ class Decoder:
             while best[step] and end + 1 < len(best) and best[end + 1] == best[step]:
                 end += 1
             found[self._spell([*best[:start], *[rival] * (end + 1 - start), *best[end + 1 :]])] = None
-            if len(found) > _RUNNERS_UP:
+            if len(found) > rivals:
                 break
         return list(found)
 

@@ -32,6 +32,8 @@ class Case:
     keys: list[str] = field(default_factory=list)
     scores: Array = field(default_factory=lambda: np.zeros(0))
     confidence: float = 0.0
+    # How many of the looks have been searched for keys.
+    searched: int = 0
     # What other judges than the network add to a key's score.
     support: dict[str, float] = field(default_factory=lambda: defaultdict(float))
     # Set when only keys of the table's uniform shape count.
@@ -60,7 +62,8 @@ def weigh(cases: list[Case], reader: Decoder, habits: Habits) -> None:
     for case in cases:
         if not case.forced:
             figures = habits.expects_number(case.piece) or is_figure(case.seen[-1])
-            rivals = reader.candidates(case.looks[-1], figures)
+            rivals = reader.candidates(case.looks[-1], figures) if case.searched < len(case.looks) else []
+            case.searched = len(case.looks)
             rivals += [case.challenger.text] if case.challenger else []
             case.keys = list(dict.fromkeys([*case.keys, *rivals, *case.support]))
     looks = [output for case in cases for output in case.looks]

@@ -105,6 +105,11 @@ class Habits:
             return False
         return 0.72 < (piece.box[2] - piece.box[0]) / self._uniform_width < 1.25
 
+    def has_decimals(self, piece: Piece) -> bool:
+        counts = self._forms[piece.first]
+        pointed = sum(count for (level, form), count in counts.items() if level == 0 and "9.9" in form)
+        return not piece.heading and pointed >= 0.5 * self._sizes[piece.first]
+
     def has_whole_numbers(self, piece: Piece) -> bool:
         return self._forms[piece.first][1, "n"] >= max(2, 0.25 * self._sizes[piece.first])
 

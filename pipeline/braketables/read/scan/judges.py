@@ -59,16 +59,19 @@ def ask_fractions(cases: list[Case], habits: Habits) -> list[Case]:
     return asked
 
 
-def ask_commas(cases: list[Case], habits: Habits, size: float) -> list[Case]:
-    """Returns the whole numbers that show a comma's tail in a column of decimals."""
-    asked = []
+def ask_commas(cases: list[Case], habits: Habits, size: float) -> None:
+    """Puts in doubt the whole numbers that show a comma's tail in a column of decimals."""
     for case in cases:
         key, piece = case.keys[0], case.piece
-        usual = habits.usual_shape(piece) if key.isdigit() and piece.box[3] > piece.y + 0.65 * size else None
-        if usual and not piece.heading and len(key) > (decimals := len(usual.rpartition(".")[2])):
-            case.support[f"{key[:-decimals]}.{key[-decimals:]}"] += _COMMA_WEIGHT
-            asked.append(case)
-    return asked
+        if (
+            key.isdigit()
+            and len(key) > 1
+            and piece.box[3] > piece.y + 0.63 * size
+            and habits.has_decimals(piece)
+        ):
+            case.confidence = min(case.confidence, 0.5)
+            for at in range(1, len(key)):
+                case.support[f"{key[:at]}.{key[at:]}"] += _COMMA_WEIGHT
 
 
 def ask_dashes(cases: list[Case]) -> None:

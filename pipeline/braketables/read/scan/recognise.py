@@ -19,6 +19,7 @@ from braketables.read.scan.strips import CLOSE, QUICK, crop_piece
 from braketables.read.scan.typeface import Typeface
 
 _SURE_FIGURE = 0.99
+_LIKELY = 0.9
 # For words, the confidence per character.
 _SURE_WORD = 0.93
 # In smaller tables the network reads every cell.
@@ -43,11 +44,11 @@ def read_pieces(sheet: Sheet, layout: Layout, readers: Readers) -> None:
     typeface = Typeface(sheet, pieces, layout.size, pitch)
     habits = _first_reading(cases, typeface, reader, readers)
 
+    judges.ask_commas([case for case in cases if case.looks], habits, layout.size)
     _second_reading(
         cases, typeface, Stencils(sheet, typeface.digit_examples(), layout.size), habits, reader, readers
     )
 
-    weigh(judges.ask_commas([case for case in cases if case.looks], habits, layout.size), reader, habits)
     speller = Speller(sheet.glyphs, layout.size, pitch, raised, habits)
     damaged = _damaged_columns(cases)
     for case in cases:
@@ -72,12 +73,10 @@ def _first_reading(cases: list[Case], typeface: Typeface, reader: Decoder, reade
     """The network takes a quick look at more and more cells, until the rest match glyphs that it has read."""
     waiting = [cases[index] for index in np.random.default_rng(0).permutation(len(cases))]
     count = _ROUND if len(cases) >= _LARGE_TABLE else len(cases)
-    habits = None
     while waiting:
         batch, waiting = waiting[:count], waiting[count:]
         look(batch, QUICK, reader, readers.threads)
-        # Later rounds hold the unusual cells; the first is a fair sample.
-        habits = habits or _habits(cases, reader)
+        habits = _habits(cases, reader)
         weigh(batch, reader, habits)
         for case in batch:
             if case.confidence > _SURE_FIGURE and is_plain_number(case.keys[0]) and not case.piece.vertical:
@@ -122,8 +121,9 @@ def _second_reading(
     weigh(judges.ask_look_alikes(doubtful, habits), reader, habits)
 
     doubtful = [case for case in doubtful if case.is_figure and _is_doubtful(case, habits)]
-    look(doubtful, CLOSE[1], reader, readers.threads)
-    weigh(doubtful, reader, habits)
+    undecided = [case for case in doubtful if case.confidence < _LIKELY and not case.piece.heading]
+    look(undecided, CLOSE[1], reader, readers.threads)
+    weigh(undecided, reader, habits)
     judges.ask_stencils(doubtful, stencils, habits)
     judges.ask_dashes(doubtful)
     judges.ask_neighbours(doubtful, cases, habits)
@@ -147,8 +147,8 @@ def _damaged_columns(cases: list[Case]) -> set[int]:
     doubts = defaultdict(list)
     for case in cases:
         if case.is_figure and not case.piece.heading:
-            doubts[case.piece.first].append(len(case.looks) > 2)
-    return {column for column, own in doubts.items() if sum(own) >= max(5, 0.3 * len(own))}
+            doubts[case.piece.first].append(len(case.looks) > 1 and case.confidence < _SURE_FIGURE)
+    return {column for column, own in doubts.items() if sum(own) >= max(5, 0.25 * len(own))}
 
 
 def _conclude(case: Case, reader: Decoder, speller: Speller) -> None:

@@ -1,6 +1,7 @@
 """Scaling a piece of the page into the strip that a recogniser expects."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import cv2
 import numpy as np
@@ -68,7 +69,12 @@ def crop_piece(sheet: Sheet, piece: Piece, size: float, pitch: float) -> Crop:
     if bottom - top > 1.5 * size and np.median(bx.heights(sheet.glyphs[piece.glyphs])) < 1.1 * size:
         top, bottom = max(top, round(piece.y - 0.75 * size)), min(bottom, round(piece.y + 0.9 * size))
     pixels = sheet.crop((left - 1, top - 1, right + 1, bottom + 1), piece.glyphs)
-    if right - left > 2.2 * size:
+    edges = sheet.glyphs[piece.glyphs].tolist()
+    # Where letter follows letter closely there is nothing to shorten.
+    letters = [box[0] for box in edges if box[3] - box[1] > 0.55 * size]
+    if right - left > 2.2 * size and any(
+        b - a > 1.2 * size for a, b in pairwise([left - 0.6 * size, *letters, right])
+    ):
         pixels, piece.dash = _compacted(pixels, piece.y - top + 1, size)
     crowded = 1.15 * pixels.shape[1] / len(piece.glyphs) if len(piece.glyphs) > 7 else pitch
     return Crop(_full_contrast(pixels), min(pitch, crowded))

@@ -20,6 +20,7 @@ from braketables.read.scan.sheet import Sheet
 _ROWS, _COLUMNS = 16, 14
 _MOST_EXAMPLES = 60
 _FEWEST_EXAMPLES = 3
+_BLOCK = 16
 # Distances are 1 - cosine between patches.
 _NEAR = 0.05
 _MARK_NEAR = 0.2
@@ -109,12 +110,11 @@ class Typeface:
         characters = list(known)
         digit = np.array([character.isdigit() for character in characters])
         rows = np.concatenate([self._rows[piece] for piece in pieces])
-        likeness = self._patches[rows] @ self._patches[np.concatenate(list(known.values()))].T
-        ends = np.cumsum([len(examples) for examples in known.values()])[:-1]
+        # In small blocks, or BLAS wakes threads that then spin beside the other pages.
+        blocks = self._patches[np.resize(rows, (-(-len(rows) // _BLOCK), _BLOCK))]
+        likeness = (np.matmul(blocks, self._patches[own].T).reshape(-1, len(own)) for own in known.values())
         # The two nearest examples of each character, so that one misread example decides nothing.
-        distance = np.column_stack(
-            [1 - np.sort(own, axis=1)[:, -2:].mean(axis=1) for own in np.split(likeness, ends, axis=1)]
-        )
+        distance = np.column_stack([1 - np.sort(own[: len(rows)])[:, -2:].mean(axis=1) for own in likeness])
         tall = self._tall[rows]
         distance[tall[:, None] != digit] = 1
         first, second = np.argsort(distance, axis=1, kind="stable")[:, :2].T

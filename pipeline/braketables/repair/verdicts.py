@@ -16,8 +16,10 @@ from braketables.repair.slots import Decision, Slot, Text
 from braketables.repair.spelling import show
 from braketables.status import TRUSTED, Status
 
-# The least confidence of a trusted value, and of a repair that is shown at all.
+# The least confidence of a trusted value. A repair needs more, since it may be covering up a misprint.
 TRUST = 0.985
+_TRUST_IN_REPAIR = 0.993
+# The least confidence of a repair that is shown at all.
 _STANDS_OUT = 0.5
 # How much likelier than an arbitrary value the strict relations must make a value to count as evidence.
 _EVIDENCE = math.log(40)
@@ -180,7 +182,7 @@ class _Judge:
             verdict.settle(Status.CONFLICT, f"{show(value)} is no multiple of {show(quantity.step or 0)}.")
         elif any(not check.loose or abs(check.residual) > _FAR_OFF * check.tolerance for check in off_line):
             self._settle_conflict(slot, off_line)
-        elif support and share >= TRUST and not off_line:
+        elif support and share >= (TRUST if as_read else _TRUST_IN_REPAIR) and not off_line:
             status = Status.VERIFIED if as_read else Status.CORRECTED
             verdict.settle(status, f"{how}{'; it' if as_read else ''} {support}.", value, share)
         elif as_read or share >= _STANDS_OUT * (1 - self._beliefs[quantity][OTHER]) > 0.1:

@@ -46,7 +46,7 @@ def read_tables(
     """Read every table in the given files and folders.
 
     `pages`, such as "1,3-5" or "7-", picks pages of each file. The pages run on `executor`, by default on
-    a thread for each core, and `progress` is told how many are done and how many there are. A file or page
+    threads, and `progress` is told how many are done and how many there are. A file or page
     that fails is listed in the result and the others go on. `ocr_timeout` is the seconds that Tesseract
     may take for one table.
     """
@@ -173,7 +173,8 @@ def _run(
     with ExitStack() as stack:
         if executor is None and jobs:
             cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-            workers = min(cores, _MOST_THREADS, len(jobs))
+            # A spare thread keeps the cores busy while another waits for the lock or for Tesseract.
+            workers = min(cores + 1, _MOST_THREADS, len(jobs))
             executor = stack.enter_context(ThreadPoolExecutor(workers))
             # The last pages share out their cells, so that no core waits while they finish.
             for index in list(jobs)[-workers:]:

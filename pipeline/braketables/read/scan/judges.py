@@ -21,7 +21,7 @@ _NEIGHBOUR_WEIGHT = 4.0
 _DASH_WEIGHT = 6.0
 _COMMA_WEIGHT = 4.0
 _FRACTION_WEIGHT = 14.0
-_AS_DIGITS = str.maketrans("OoIlSs", "001155")
+_AS_DIGITS = str.maketrans("OoIliSsB", "00111558")
 _LOOK_ALIKE_WEIGHT = 5.0
 _ASK_TESSERACT_BELOW = 0.75
 _MOST_FOR_TESSERACT = 40
@@ -71,7 +71,9 @@ def ask_commas(cases: list[Case], habits: Habits, size: float) -> None:
         ):
             case.confidence = min(case.confidence, 0.5)
             for at in range(1, len(key)):
-                case.support[f"{key[:at]}.{key[at:]}"] += _COMMA_WEIGHT
+                # A typewriter's large comma can also be taken for a digit.
+                for rest in filter(None, (key[at:], key[at + 1 :])):
+                    case.support[f"{key[:at]}.{rest}"] += _COMMA_WEIGHT
 
 
 def ask_dashes(cases: list[Case]) -> None:

@@ -7,11 +7,13 @@ from braketables.read.scan.boxes import Array, heights, runs, widths
 
 # Larger pages are scaled down first, which bounds time and memory.
 _WORKING_PIXELS = 20_000_000
+# With room for skew, OpenCV resamples no image that is longer.
+LONGEST_SIDE = 24_000
 INK = 100
 
 
 def shrink(grey: Array) -> Array:
-    factor = (_WORKING_PIXELS / grey.size) ** 0.5
+    factor = min((_WORKING_PIXELS / grey.size) ** 0.5, LONGEST_SIDE / max(grey.shape))
     if factor >= 1:
         return grey
     size = (max(1, round(grey.shape[1] * factor)), max(1, round(grey.shape[0] * factor)))

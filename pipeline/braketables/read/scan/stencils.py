@@ -19,6 +19,8 @@ from braketables.read.scan.sheet import Sheet
 _STRAY, _PRINTED = 0.02, 0.75
 _MOST_VARIANTS = 4
 _OVERLAP = 3
+# What a digit must gain to be worth placing; less than this is had from a comma or a speck.
+_TOLL = 0.3
 
 
 @dataclass(frozen=True)
@@ -75,13 +77,15 @@ class Stencils:
         gains = []
         for stencil in self._stencils:
             gain = cv2.matchTemplate(ink, stencil.weights, cv2.TM_CCORR).max(axis=0) + stencil.bias
-            gains.append((stencil.digit, max(stencil.weights.shape[1] - _OVERLAP, 1), gain / self._worth))
+            gains.append(
+                (stencil.digit, max(stencil.weights.shape[1] - _OVERLAP, 1), gain / self._worth - _TOLL)
+            )
         return Fit(gains, ink.shape[1])
 
 
 @dataclass(frozen=True)
 class Fit:
-    """For each stencil: its digit, its width and its gain at each x. A whole digit gains about 1."""
+    """For each stencil: its digit, its width and its gain at each x. A digit's ink is worth about 1."""
 
     gains: list[tuple[str, int, Array]]
     width: int

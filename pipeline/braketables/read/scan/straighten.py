@@ -10,7 +10,7 @@ from numpy.polynomial.chebyshev import chebvander
 from braketables.read.grid import Box
 from braketables.read.scan import boxes as bx
 from braketables.read.scan.boxes import Array
-from braketables.read.scan.paper import ink_mask
+from braketables.read.scan.paper import LONGEST_SIDE, ink_mask
 
 _MAX_SKEW_DEGREES = 15
 # Type outside this range of heights is scaled to the middle of it.
@@ -58,7 +58,7 @@ def straighten(dark: Array, glyphs: Array, size: float) -> tuple[Array, Frame, f
     """The page with level rows and upright columns, its frame, and its type size."""
     glyphs = glyphs[(bx.heights(glyphs) > 0.55 * size) & (bx.heights(glyphs) < 1.4 * size)]
     scale = 1.0 if _SIZES[0] <= size <= _SIZES[2] else _SIZES[1] / size
-    scale = min(scale, math.sqrt(_MAX_STRAIGHT_PIXELS / dark.size))
+    scale = min(scale, math.sqrt(_MAX_STRAIGHT_PIXELS / dark.size), LONGEST_SIDE / max(dark.shape))
     left, top, right, bottom = bx.hull(glyphs)
     margin = round(_MARGIN * size)
     area = (

@@ -35,7 +35,7 @@ def recognised(monkeypatch):
 @pytest.fixture
 def all_in_doubt(monkeypatch):
     monkeypatch.setattr(recognise, "_SURE_FIGURE", 2)
-    monkeypatch.setattr(judges, "_ASK_TESSERACT_BELOW", 2)
+    monkeypatch.setattr(judges, "_ASK_TESSERACT_BELOW", 100)
 
 
 def _fake_tesseract(folder, monkeypatch, body):

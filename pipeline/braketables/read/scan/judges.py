@@ -1,5 +1,6 @@
 """Further opinions on doubtful cells. Each adds support to some keys; none decides alone."""
 
+import re
 from itertools import pairwise
 
 import numpy as np
@@ -23,7 +24,7 @@ _COMMA_WEIGHT = 4.0
 _FRACTION_WEIGHT = 14.0
 _AS_DIGITS = str.maketrans("OoIliSsB", "00111558")
 _LOOK_ALIKE_WEIGHT = 5.0
-_ASK_TESSERACT_BELOW = 0.75
+_ASK_TESSERACT_BELOW = 0.8
 _MOST_FOR_TESSERACT = 40
 _TESSERACT_WEIGHT = 1.0
 
@@ -164,7 +165,8 @@ def ask_neighbours(doubtful: list[Case], cases: list[Case], habits: Habits) -> N
 
 def ask_tesseract(cases: list[Case], reader: Decoder, readers: Readers) -> list[Case]:
     """Returns the cases on which it was asked."""
-    cases = [case for case in cases if case.confidence < _ASK_TESSERACT_BELOW and not case.piece.heading]
+    # Starting it costs as much as a hundred cells, so it gets only the calls that its vote can decide.
+    cases = [case for case in cases if _margin(case) < _ASK_TESSERACT_BELOW and not case.piece.heading]
     cases = sorted(cases, key=lambda case: case.confidence)[:_MOST_FOR_TESSERACT]
     if not cases or not readers.tesseract.roman:
         return []
@@ -174,6 +176,17 @@ def ask_tesseract(cases: list[Case], reader: Decoder, readers: Readers) -> list[
         if is_figure(key) and reader.knows(key):
             case.support[key] += _TESSERACT_WEIGHT * sure
     return cases
+
+
+def _margin(case: Case) -> float:
+    """The cost of the first rival with other digits."""
+    best, *rivals = (re.sub(r"\D", "", key) for key in case.keys)
+    costs = (
+        case.scores[0] - score
+        for digits, score in zip(rivals, case.scores[1:], strict=True)
+        if digits != best
+    )
+    return float(next(costs, 99))
 
 
 def reread_fraktur(cases: list[Case], sheet: Sheet, size: float, readers: Readers) -> None:

@@ -21,10 +21,10 @@ from braketables.read.scan.typeface import Typeface
 _SURE_FIGURE = 0.99
 _LIKELY = 0.9
 # For words, the confidence per character.
-_SURE_WORD = 0.93
+_SURE_WORD = 0.9
 # In smaller tables the network reads every cell.
 _LARGE_TABLE = 130
-_ROUND = 64
+_ROUND = 44
 _COST_OF_LEAD = 2.6
 _MATCH_SUPPORT = 3.0
 _MOST_ALTERNATIVES = 5
@@ -89,7 +89,7 @@ def _first_reading(cases: list[Case], typeface: Typeface, reader: Decoder, reade
                 case.scores = np.array([0, -_COST_OF_LEAD * match.lead])
                 case.confidence = float(1 / np.exp(case.scores).sum())
         waiting = [case for case in waiting if not case.seen]
-        count = max(_ROUND, sum(bool(case.looks) for case in cases) // 2)
+        count = max(_ROUND, sum(bool(case.looks) for case in cases) // 3)
 
     habits = _habits(cases, reader)
     read = [case for case in cases if case.looks and case.is_figure and not case.piece.heading]

@@ -29,19 +29,9 @@ class Speller:
                 text = self._number(piece, key, seen, gaps)
             else:
                 text = _respell(key, seen, seen_keys).translate(_QUOTES).replace("''", '"')
-                if text.count("'") == 1 and '"' not in text and self._has_double_tick(piece):
-                    text = re.sub(r"(?<=\d)'", '"', text)
                 text = re.sub(r"(\s*[.…·]){2,}\s*$", "", re.sub(r"(\s*[.…]){3,}", " ", text)).strip()
             texts.append(_RANGE_DASH.sub(self._dash(piece), text) if "-" in key else text)
         return texts
-
-    def _has_double_tick(self, piece: Piece) -> bool:
-        """The network takes an inch mark that is squeezed before a letter for an apostrophe."""
-        boxes = self.glyphs[piece.glyphs]
-        ticks = boxes[(boxes[:, 3] < piece.y + 0.05 * self.size) & (bx.heights(boxes) > 0.2 * self.size)]
-        return len(ticks) > 0 and bool(
-            0.27 * self.size < ticks[:, 2].max() - ticks[:, 0].min() < 0.6 * self.size
-        )
 
     def _has_dash(self, piece: Piece) -> bool:
         return self._dash(piece) != "-"

@@ -177,3 +177,20 @@ def test_a_line_stays_split_as_it_was_decided():
     slots[0].decision = Decision("value", "Seen on the page.", "", 4750)
     line = Line(1, "4710 4670 4630 4550 4510 4470", slots)
     assert resolve(slots, relations(LINE), lines=[line]).verdicts["y1"].text is None
+
+
+def test_errors_that_cancel_in_a_row_are_not_trusted():
+    rows = table([(1274, 316), (482, 655), (731, 208)])
+    rows[1] |= {"a": "582", "b": "555"}
+    rows[3]["total"] = None
+    found = verdicts(
+        [{field: text and scanned(text, 0.999) for field, text in row.items()} for row in rows], CROSS_SUMS
+    )
+    assert not {found["a2"].status, found["b2"].status} & set(TRUSTED)
+
+
+def test_a_number_that_a_fold_hides_in_part_is_shown_but_not_trusted():
+    declared = SUM.replace('"total" }', '"total", tolerance = 0.008 }')
+    rows = [{"a": scanned("9·37", 0.6), "b": scanned("0·316", 0.999), "total": scanned("9·753", 0.999)}]
+    found = verdicts(rows, declared, Format((3,), 0, 9.999))
+    assert outcome(found["a1"]) == ("unverified", 9.437)

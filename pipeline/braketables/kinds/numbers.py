@@ -20,6 +20,7 @@ _NIL = re.compile(r"[\s—–\-.…·]*")
 # Brackets around a number, and a footnote mark or unit after it.
 _MARKS = re.compile(r"^[\[(]\s*(?=.*\d)|(?<=\d)\s*[\])%*†‡]+$")
 _MOST_DECIMALS = 6
+_SURE = 0.95
 
 
 class Layout(TableLayout):
@@ -76,17 +77,21 @@ def _decimals(texts: Sequence[str], mark: str | None) -> Counter[int]:
     return counts
 
 
-def _format(texts: Sequence[str], mark: str | None, in_table: Counter[int]) -> Format:
+def _format(cells: Sequence[Cell], mark: str | None, in_table: Counter[int]) -> Format:
     """A column's usual decimals, and a range that holds its numbers but not one with a stray digit."""
+    texts = [cell.text for cell in cells]
     counts = _decimals(texts, mark)
+    doubtful = sum((cell.confidence or 1) < _SURE for cell in cells) > 0.75 * len(cells)
     usual = [
         places
         for places, count in counts.items()
         if count >= 0.15 * counts.total() and places <= _MOST_DECIMALS
     ]
-    # In a table that keeps to one form, a column that mixes it with others is damaged.
+    # Where a table keeps to one form, a column that mixes forms or is hard to read is damaged.
     throughout = [
-        places for places, count in in_table.items() if count >= 0.9 * in_table.total() and counts[places] > 1
+        places
+        for places, count in in_table.items()
+        if count >= 0.9 * in_table.total() and (counts[places] > 1 or doubtful)
     ]
     format = Format(tuple(sorted(throughout or usual)) or (0,))
     values = [value for text in texts for value in spelt_values(text, format)]
@@ -131,7 +136,7 @@ def fill(draft: Draft, layout: Layout) -> None:
     for column, members in sorted(columns.items()):
         if 2 * sum(_looks_numeric(cell.text) for cell in members) < len(members):
             continue
-        format = _format([cell.text for cell in members], mark, in_table)
+        format = _format(members, mark, in_table)
         above = [texts[row][column] for row in range(min(rows)) if texts[row][column].strip()]
         heading = " ".join(" ".join(above).split()) or None
         for cell in members:
@@ -151,7 +156,7 @@ def fill(draft: Draft, layout: Layout) -> None:
             )
             if own and max(own) > max(format.decimals):
                 slot.format = Format((*format.decimals, max(own)))
-            slot.aliases = (f"c{column + 1}", *map(_as_name, above))
+            slot.aliases = (f"c{column + 1}", f"c{column - grid.shape[1]}", *map(_as_name, above))
             draft.add(slot, Place(cell.row, column, row_label, heading, source=draft.passage.rows[cell.row]))
     if not draft.slots:
         raise MisfitError("the table has no column of numbers", "Check the page and the table's index.")

@@ -4,6 +4,8 @@ import math
 from functools import lru_cache
 from typing import NamedTuple
 
+from rapidfuzz.distance import Postfix, Prefix
+
 from braketables.repair.spelling import DECIMAL_MARKS
 
 DIGITS = "0123456789"
@@ -16,6 +18,8 @@ RULE_AS_ONE = 4.0
 LOST_MARK = 2.5
 STRAY_MARK = 5.0
 MOVED_MARK = 7.0
+HIDDEN_STRETCH = 4.0
+NOISE_DIGIT = 2.3
 _SPECK_AT_EDGE = 4.5
 _SPECK_INSIDE = 6.0
 
@@ -118,6 +122,15 @@ def misreading_cost(text: str, digits: str) -> float:
             row.append(cost)
         before, above = above, row
     return above[-1]
+
+
+def partly_hidden_cost(text: str, digits: str) -> float:
+    """The cost of `text` if a fold or an edge hides a stretch of `digits`, and leaves noise where it ends."""
+    if len(text) >= len(digits):
+        return math.inf
+    head = Prefix.similarity(text, digits)
+    tail = Postfix.similarity(text[head:], digits)
+    return HIDDEN_STRETCH + NOISE_DIGIT * (len(text) - head - tail)
 
 
 def legible_share(text: str, digits: str) -> float:

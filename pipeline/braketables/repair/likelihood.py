@@ -31,7 +31,7 @@ class Suitability(NamedTuple):
 
 def _garble_cost(text: str) -> float:
     """The cost of `text` as noise that says nothing of the printed digits."""
-    return 5.0 + sum(2.3 if glyph.isdigit() else 3.9 for glyph in text)
+    return 5.0 + sum(confusions.NOISE_DIGIT if glyph.isdigit() else 3.9 for glyph in text)
 
 
 def _printings(value: float, format: Format) -> list[tuple[str, int]]:
@@ -159,12 +159,20 @@ class Likelihood:
 
     def cost(self, value: float) -> float:
         """The cost of misreading `value` as this text, also for a value that is no listed candidate."""
-        if value in self.costs:
+        scanned = self.text is not None and self.text.origin == "scan"
+        if value in self.costs and (self.spelt or not scanned):
             return self.costs[value]
         sign, text = split_sign(self.raw)
         if not text or self.clear or len(text) > _LONGEST_NUMBER or sign * value < 0:
             return math.inf
-        return self._edited(_direct_cost(confusions.glyphs_of(text), value, self.format))
+        glyphs = confusions.glyphs_of(text)
+        costs = [self.costs.get(value, math.inf), self._edited(_direct_cost(glyphs, value, self.format))]
+        if scanned and not self.spelt:
+            costs += [
+                confusions.partly_hidden_cost(glyphs.text, digits)
+                for digits, _ in _printings(value, self.format)
+            ]
+        return min(costs)
 
     def shows(self, value: float) -> bool:
         """Whether `value` is a plausible reading: likelier than noise or a misprint, and half legible."""

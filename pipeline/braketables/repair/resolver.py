@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+from braketables.repair.judging import judge
 from braketables.repair.likelihood import Likelihood
 from braketables.repair.relations.binding import bind
 from braketables.repair.relations.constraints import Constraint, Multiple
@@ -15,7 +16,7 @@ from braketables.repair.search.line_choice import LineChoice
 from braketables.repair.search.network import Network
 from braketables.repair.search.quantities import OTHER, Witness
 from braketables.repair.slots import Label, Line, Slot
-from braketables.repair.verdicts import Verdict, judge
+from braketables.repair.verdicts import Verdict
 
 # The share of damaged cells for which the confusion costs are stated.
 _USUAL_DAMAGE = 0.15

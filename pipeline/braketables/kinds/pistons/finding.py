@@ -20,10 +20,10 @@ from braketables.kinds.pistons.heading import (
 )
 from braketables.kinds.pistons.model import Layout, Row, RowLabels
 from braketables.read.passages import Passage, TextRow
+from braketables.repair.judging import TRUST
 from braketables.repair.likelihood import Likelihood
 from braketables.repair.slots import Line
 from braketables.repair.splitting import LONGEST_LINE, splittings, text_at
-from braketables.repair.verdicts import TRUST
 
 _SIZES = range(4, 27)
 _TRIED_LABELS = 4

@@ -23,7 +23,7 @@ _PRESSURE = re.compile(
 )
 _STROKE_NOTE = re.compile(r"(?<![\d.])([4-9]\d|[1-3]\d\d)\s*mm\s*Hu[bh]", re.IGNORECASE)
 _ZERO_AS_LETTER = re.compile(r"(?:^|[\s|])([Oo°Q]|\(\))[\s|]+$")
-_UNIT_AFTER = re.compile(r"(?<=\d)(mm|kg)$", re.IGNORECASE)
+_UNIT_OR_SPECK = re.compile(r"(?<=\d)(mm|kg|[.,·]+)$|^[.,·]+(?=\d\d)", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,7 @@ def numbers_in(row: TextRow, *, grouped: bool = True) -> list[tuple[int, float]]
         if token.start() in whole_cells:
             resume, value = whole_cells[token.start()]
             numbers.append((token.start(), value))
-        elif token.start() >= resume and (found := spellings(_UNIT_AFTER.sub("", token[0]))):
+        elif token.start() >= resume and (found := spellings(_UNIT_OR_SPECK.sub("", token[0]))):
             numbers.append((token.start(), found[-1].value))
     return numbers
 

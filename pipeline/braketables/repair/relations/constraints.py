@@ -164,7 +164,9 @@ def consensus_line(xs: Array, heights: Array, limits: Array, parameters: int) ->
         slopes = (edges_y[second] - edges_y[first]) / (edges_x[second] - edges_x[first])
         lines = edges_y[first, None] + slopes[:, None] * (xs - edges_x[first, None])
     inside = np.abs(heights - lines) <= limits * (1 + EPSILON)
-    misfit = np.where(inside, ((heights - lines) / limits) ** 2, len(xs) + 1).sum(axis=1)
+    # Among lines through equally many points, a wild point makes the steeper one.
+    rises = np.ptp(lines, axis=1)
+    misfit = (~inside).sum(axis=1) + rises / (2 * rises.max() or 1.0)
     return lines[(inside == inside[misfit.argmin()]).all(axis=1)].mean(axis=0)
 
 

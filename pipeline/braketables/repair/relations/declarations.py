@@ -140,7 +140,7 @@ def as_list(names: str | Iterable[str]) -> list[str]:
     """
     listed = []
     for name in [names] if isinstance(names, str) else names:
-        span = re.fullmatch(r"c(\d{1,3}):c(\d{1,3})", name)
+        span = re.fullmatch(r"c(-?\d{1,3}):c(-?\d{1,3})", name)
         listed += [f"c{column}" for column in range(int(span[1]), int(span[2]) + 1)] if span else [name]
     return listed
 

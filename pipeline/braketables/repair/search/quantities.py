@@ -92,24 +92,24 @@ class Quantity:
         return 0.5 * 10.0**-places
 
     def near(self, centre: float, reach: float) -> list[float]:
-        """The printable values within `reach` of `centre`: at most three to either side."""
-        if not abs(centre) < 1e14:
+        """The printable values within `reach` of `centre`: at most 15 to either side."""
+        if not abs(centre) + reach < 1e14:
             return []
         found: set[float] = set()
         for unit, places in (
             [(self.step, 9)] if self.step else [(10.0**-places, places) for places in self._decimals]
         ):
-            nearest = round(centre / unit)
-            values = (round((nearest + offset) * unit, places) + 0.0 for offset in range(-3, 4))
+            nearest, most = round(centre / unit), int(min(15, reach / unit + 1))
+            values = (round((nearest + offset) * unit, places) + 0.0 for offset in range(-most, most + 1))
             found.update(value for value in values if abs(value - centre) <= reach + unit / 2 + EPSILON)
         return sorted(found)
 
     def consider(self, values: Iterable[float]) -> bool:
         """Add the values that the relations propose. True if any is new."""
-        new = [value for value in dict.fromkeys(values) if value not in self._places]
+        new = [value for value in dict.fromkeys(values) if value not in self._promising]
         if new:
             self._promising.update(new)
-            self._append(new)
+            self._append([value for value in new if value not in self._places])
         return bool(new)
 
     def _append(self, values: list[float]) -> None:

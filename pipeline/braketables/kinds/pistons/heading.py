@@ -238,7 +238,7 @@ def complete(layout: Layout, passage: Passage, title: str) -> Layout:
     direct = any(headings.mentions(heading, word, 85) for word in ("zusatzbremse", "direct brake"))
     if layout.direct_pressures or direct or positions >= 2:
         pressures = layout.direct_pressures or (
-            layout.pressures or pressures_named(passage) if direct else []
+            layout.pressures or sorted(pressures_named(passage)) if direct else []
         )
         reservoir = any(
             headings.mentions(heading, word, 80) for word in ("hilfs", "behalter", "halter", "luftbe")

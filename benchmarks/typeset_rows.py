@@ -41,9 +41,8 @@ def main() -> None:
                 wrong=len(wrong),
             )
             if wanted != found.keys():
-                print(
-                    f"{form}, seed {seed}: {len(wanted - found.keys())} rows differ, such as {list(found.keys() - wanted)[:1]}"
-                )
+                examples = list(found.keys() - wanted)[:1]
+                print(f"{form}, seed {seed}: {len(wanted - found.keys())} rows differ, such as {examples}")
     print(f"Pages with every value and label right: {counts['whole']} of {counts['pages']}")
     print(f"Rows right: {counts['right']} of {counts['rows']}; trusted but wrong: {counts['wrong']}")
 

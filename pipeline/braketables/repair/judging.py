@@ -295,7 +295,7 @@ class _Judge:
             key=lambda place: (
                 quantity.values[place] not in text.spelt,
                 -round(float(belief[place]), 6),
-                -quantity.own[place],
+                -round(float(quantity.own[place]), 6),
             ),
         )
         values = [(float(quantity.values[place]), float(belief[place])) for place in places[:_RUNNERS_UP]]

@@ -174,12 +174,12 @@ def splittings(line: Line, most: int = _MOST_SPLITTINGS) -> list[Splitting]:
     ) -> None:
         there = reached.setdefault(goal, {})
         for path, (path_total, path_cost) in paths.items():
-            total = path_total + cost + fit
+            total = round(path_total + cost + fit, 6)
             if total > cheapest.get(goal, total) + _BEAM:
                 break
             cheapest[goal] = min(total, cheapest.get(goal, total))
             if total < there.get(path + spans, (float("inf"), 0.0))[0]:
-                there[path + spans] = (total, path_cost + cost)
+                there[path + spans] = (total, round(path_cost + cost, 6))
 
     paths: Paths = {}
     for place in places:

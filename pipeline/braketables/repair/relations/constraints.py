@@ -167,7 +167,7 @@ def consensus_line(xs: Array, heights: Array, limits: Array, parameters: int) ->
     # Among lines through equally many points, a wild point makes the steeper one.
     rises = np.ptp(lines, axis=1)
     misfit = (~inside).sum(axis=1) + rises / (2 * rises.max() or 1.0)
-    return lines[(inside == inside[misfit.argmin()]).all(axis=1)].mean(axis=0)
+    return lines[(inside == inside[misfit.round(9).argmin()]).all(axis=1)].mean(axis=0)
 
 
 @dataclass(eq=False)

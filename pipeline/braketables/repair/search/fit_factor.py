@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from braketables.repair.relations.constraints import Array, Fit, Point
 from braketables.repair.search.factors import BROKEN, BROKEN_LOOSE, Factor, Proposal, agreement
 from braketables.repair.search.lines import likely_lines
-from braketables.repair.search.quantities import CHANCE, OTHER, Quantity
+from braketables.repair.search.quantities import CHANCE, OTHER, Quantity, first_highest
 from braketables.repair.slots import Slot
 
 _MOST_CONTEXTS = 6
@@ -143,7 +143,7 @@ class FitFactor(Factor):
             group_logs.append(logs)
         line_logs = self._line_prior + np.sum(group_logs, axis=0)
         no_line_log = -self._fit.parameters * math.log(self._chance)
-        best = int(line_logs.argmax())
+        best = first_highest(line_logs)
         self._likeliest_line = self._lines[:, best] if line_logs[best] > no_line_log - 6 else None
         total = float(
             np.logaddexp(line_logs[best] + np.log(np.exp(line_logs - line_logs[best]).sum()), no_line_log)

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from braketables.repair.relations.constraints import Array, Fit
+from braketables.repair.search.quantities import first_highest
 
 _SEED_POINTS = 12
 _SEEDS_PER_POINT = 3
@@ -49,8 +50,8 @@ def likely_lines(
     patches: list[Array] = []
     open_seeds = scores >= scores.max() - _MODE_BEAM
     while open_seeds.any() and len(patches) < _MOST_MODES:
-        mode = ends[np.where(open_seeds, scores, -np.inf).argmax()]
-        patches.append(np.round(mode / step) + around)
+        mode = ends[first_highest(np.where(open_seeds, scores, -np.inf))]
+        patches.append(np.round(mode / step + 1e-4) + around)
         open_seeds &= np.abs(ends - mode).max(axis=1) > (_REACH - 2) * step
     lattice = np.unique(np.concatenate(patches) @ np.array([1, 1j]))
     ends = _allowed(fit, np.column_stack([lattice.real, lattice.imag]) * step, step)

@@ -75,8 +75,8 @@ class Quantity:
                     costs[value] = min(cost - cheapest, costs.get(value, math.inf))
             if (decision := witness.slot.decision) and decision.value is not None:
                 costs[decision.value] = -1.0
-        ranked = sorted(costs, key=lambda value: (costs[value], value))[:_MOST_CANDIDATES]
-        self._promising.update(value for value in ranked if costs[value] < _PROMISING)
+        ranked = sorted(costs, key=lambda value: (round(costs[value], 6), value))[:_MOST_CANDIDATES]
+        self._promising.update(value for value in ranked if round(costs[value], 6) < _PROMISING)
         self._append(ranked)
 
     def on_step(self, value: float) -> bool:
@@ -182,12 +182,19 @@ class Quantity:
 
     def likeliest(self) -> int:
         """The place of the likeliest definite value; OTHER if there is no candidate."""
-        return 1 + int((self.own + self.heard)[1:].argmax()) if len(self.values) > 1 else OTHER
+        return 1 + first_highest((self.own + self.heard)[1:]) if len(self.values) > 1 else OTHER
 
     def belief(self) -> Array:
         return normalised(self.own + self.heard)
 
 
 def normalised(logs: Array) -> Array:
+    """Shares that add up to 1. Their last bits differ between machines, and go so that ties stay ties."""
     weights = np.exp(logs - logs.max())
-    return weights / weights.sum()
+    fractions, exponents = np.frexp(weights / weights.sum())
+    return np.ldexp(np.rint(fractions * 2.0**30), exponents - 30)
+
+
+def first_highest(logs: Array) -> int:
+    """The place of the highest value, the same on every machine."""
+    return int((logs >= logs.max() - 1e-7).argmax())

@@ -16,7 +16,7 @@ from braketables.repair.spelling import show
 from braketables.repair.verdicts import Candidate, Verdict
 from braketables.status import TRUSTED, Status
 
-# The least confidence of a trusted value. A repair needs more, since it may be covering up a misprint.
+# The least confidence of a trusted value. Changing a plain number needs more: it may be a misprint.
 TRUST = 0.985
 _TRUST_IN_REPAIR = 0.993
 # The least confidence of a repair that is shown at all.
@@ -157,7 +157,9 @@ class _Judge:
             verdict.settle(Status.CONFLICT, f"{show(value)} is no multiple of {show(quantity.step or 0)}.")
         elif any(not check.loose or abs(check.residual) > _FAR_OFF * check.tolerance for check in off_line):
             self._settle_conflict(slot, off_line)
-        elif support and share >= (TRUST if as_read else _TRUST_IN_REPAIR) and not off_line:
+        elif (
+            support and share >= (_TRUST_IN_REPAIR if text.spelt and not as_read else TRUST) and not off_line
+        ):
             status = Status.VERIFIED if as_read else Status.CORRECTED
             verdict.settle(status, f"{how}{'; it' if as_read else ''} {support}.", value, share)
         elif as_read or self._stands_out(quantity, share):

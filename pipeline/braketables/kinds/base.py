@@ -167,6 +167,11 @@ def row_status(verdicts: Sequence[Verdict]) -> Status:
     return weakest(shown or [Status.ILLEGIBLE])
 
 
+def best_printing(slots: Sequence[Slot], resolution: Resolution) -> Slot:
+    """Of the cells that print one number, the one with the strongest status."""
+    return min(slots, key=lambda slot: list(Status).index(resolution.verdicts[slot.id].status))
+
+
 def row_of(row_id: str, draft: Draft, resolution: Resolution, cells: Mapping[str, Slot | None]) -> Record:
     """A row that shows the value of each cell in `cells`, under that column's name."""
     slots = {column: slot for column, slot in cells.items() if slot is not None}

@@ -14,12 +14,12 @@ from braketables.kinds.base import (
     Records,
     Strict,
     TableLayout,
+    best_printing,
     row_of,
     scaled,
 )
 from braketables.repair.resolver import Resolution
 from braketables.repair.slots import Format, Slot
-from braketables.status import Status
 
 _FORCE = Format((0,), 30, 990)
 _HEADINGS = {"force": "KF", "repeat": "KF in KF·m/a"}
@@ -41,8 +41,7 @@ class Layout(TableLayout):
 def _records(draft: Draft, layout: Layout, printings: list[list[Slot]], resolution: Resolution) -> Records:
     rows = []
     for number, (entry, slots) in enumerate(zip(layout.entries, printings, strict=True), 1):
-        # The row shows one value, that of the printing which is known best.
-        best = min(slots, key=lambda slot: list(Status).index(resolution.verdicts[slot.id].status))
+        best = best_printing(slots, resolution)
         row = row_of(f"{layout.id}:e{number}", draft, resolution, {"force_kgf": best})
         rows.append(
             row

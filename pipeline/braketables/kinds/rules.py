@@ -11,12 +11,12 @@ from braketables.kinds.base import (
     Records,
     Strict,
     TableLayout,
+    best_printing,
     format_as_read,
     row_of,
 )
 from braketables.repair.resolver import Resolution
 from braketables.repair.slots import Slot
-from braketables.status import Status
 
 # No brake works at under a tenth of the weight.
 _PERCENT_RANGE = (10, 250)
@@ -45,10 +45,7 @@ def _records(
 ) -> Records:
     rows = []
     for rule, printings in zip(layout.rules, bounds, strict=True):
-        best = {
-            bound: min(slots, key=lambda slot: list(Status).index(resolution.verdicts[slot.id].status))
-            for bound, slots in printings.items()
-        }
+        best = {bound: best_printing(slots, resolution) for bound, slots in printings.items()}
         row = row_of(
             rule.id,
             draft,

@@ -207,8 +207,6 @@ def _lever_rows(rows: list[_Found]) -> list[_Found]:
 
 def _blocks(passage: Passage, rows: list[_Found]) -> Iterator[tuple[Block, int]]:
     """The blocks of one column of rows, each with the total that its rows add up to."""
-    if not rows:
-        return
     heads = [row.number for row in passage.rows if _heads_a_block(row.text)]
     parts: list[tuple[list[list[_Found]], int]] = []
     last, last_arm = None, 0
@@ -281,17 +279,17 @@ def find_blocks(passages: Sequence[Passage]) -> list[Block]:
             for source in passage.rows:
                 for place, found in _rows_in(passage, source):
                     columns[place].append(found)
-            side_by_side = sum(bool(_lever_rows(rows)) for rows in columns.values()) > 1
-            for rows in columns.values():
+            lever_columns = [rows for rows in map(_lever_rows, columns.values()) if rows]
+            for rows in lever_columns:
                 last = 0
-                for block, total in _blocks(passage, _lever_rows(rows)):
+                for block, total in _blocks(passage, rows):
                     above = [
                         row for row in passage.rows if last < row.number < block.runs[0][0].source.number
                     ]
                     _read_heading(
                         block, total, above, passage.caption if not last and len(parts) == 1 else ""
                     )
-                    if side_by_side:
+                    if len(lever_columns) > 1:
                         block.brake_type = block.inch = None
                     blocks.append(block)
                     last = block.runs[-1][-1].source.number

@@ -112,10 +112,11 @@ def _strokes_in(row: TextRow) -> list[tuple[int, float]]:
 def later_headings(passage: Passage) -> list[int]:
     """The places of lines below some forces that list strokes again, and so begin another table."""
     places, below_forces = [], False
+    least = max(3, usual_force_count(passage) - 1)
     for place, row in enumerate(passage.rows):
         if is_body(row):
             below_forces = True
-        elif below_forces and len(_strokes_in(row)) >= max(3, usual_force_count(passage) - 1):
+        elif below_forces and len(_strokes_in(row)) >= least:
             places.append(place)
             below_forces = False
     return places

@@ -23,7 +23,7 @@ from PIL import Image, ImageDraw
 from benchmarks.synthetic.fonts import FONTS, load_font
 from benchmarks.synthetic.page import PROSE
 from braketables.read.scan.boxes import Array
-from braketables.read.scan.network import MODEL
+from braketables.read.scan.text.network import MODEL
 
 _SOURCE = "rapidocr/models/PP-OCRv6_rec_small.onnx"
 _SIGNS = "–—−„“”‚‘’″′…†‡‰⅓⅔⅛⅜⅝⅞≤≥→œŒ"

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from itertools import cycle, islice
 from pathlib import Path
 
-from braketables.read.scan.tesseract import Tesseract
+from braketables.read.scan.text.tesseract import Tesseract
 
 _PEAK_MEMORY = """
 import resource, sys

@@ -9,7 +9,7 @@ from benchmarks.synthetic.page import PROSE, typeset
 from benchmarks.synthetic.table import Table
 from braketables.errors import InputError, UsageError
 from braketables.read.files import load_page, read_tables
-from braketables.read.scan import pages as page_files
+from braketables.read.scan.page import loading as page_files
 from tests.scan.pages import ROWS, numbers, small_page
 
 IMAGE = small_page().image

@@ -7,7 +7,7 @@ import pytest
 from benchmarks.scans.scoring import closing_sums, in_place
 from benchmarks.synthetic.table import Table
 from braketables.read.scan.boxes import components, link
-from braketables.read.scan.ctc import decoder
+from braketables.read.scan.text.ctc import decoder
 
 
 @pytest.mark.parametrize("share", [0, 0.2, 0.5, 1])

@@ -10,8 +10,9 @@ from PIL import Image
 from braketables.errors import UsageError
 from braketables.read.files import read_tables
 from braketables.read.overlay import draw_overlay, write_overlays
-from braketables.read.scan import judges, page, recognise
-from braketables.read.scan.tesseract import Tesseract
+from braketables.read.scan import reader as page
+from braketables.read.scan.text import judges, recognise
+from braketables.read.scan.text.tesseract import Tesseract
 from tests.scan.pages import ROWS, small_page
 
 

@@ -11,8 +11,9 @@ from typing import TYPE_CHECKING
 
 from braketables.errors import BrakeTablesError, InputError, UsageError
 from braketables.read.grid import Grid
+from braketables.read.scan.jobs import NoTableError as NoTableError
 from braketables.read.scan.jobs import Outcome, PageJob, content_key, default_cache
-from braketables.read.scan.tesseract import Tesseract
+from braketables.read.scan.text.tesseract import Tesseract
 
 if TYPE_CHECKING:
     from PIL.Image import Image
@@ -73,7 +74,7 @@ def read_tables(
 
 def load_page(path: str | Path, page: int = 1) -> "Image":
     """A page of a scan, in the pixels that its cells' boxes refer to."""
-    from braketables.read.scan.pages import open_page
+    from braketables.read.scan.page.loading import open_page
 
     return open_page(Path(path), page)
 
@@ -139,7 +140,7 @@ def _plan(
     path: Path, wanted: list[tuple[int, int | None]], tesseract: Tesseract, cache: Path | None
 ) -> Iterator[PageJob | Outcome]:
     """A job for each page of a scan; at once the outcome of any other file, and of a failure."""
-    from braketables.read.scan.pages import count_pages, missing_page
+    from braketables.read.scan.page.loading import count_pages, missing_page
 
     try:
         if path.suffix.lower() not in SCAN_SUFFIXES and (reader := _other_readers().get(path.suffix.lower())):

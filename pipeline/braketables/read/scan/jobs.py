@@ -13,7 +13,11 @@ import platformdirs
 from braketables.atomic import write_atomically
 from braketables.errors import BrakeTablesError, InputError, OutputError
 from braketables.read.grid import Cell, Grid, Reading
-from braketables.read.scan.tesseract import Tesseract
+from braketables.read.scan.text.tesseract import Tesseract
+
+
+class NoTableError(InputError):
+    """A page that was read without fault and holds no table."""
 
 
 @dataclass
@@ -46,9 +50,9 @@ class PageJob:
     def run(self) -> Outcome:
         import numpy as np
 
-        from braketables.read.scan.page import read_page
-        from braketables.read.scan.pages import open_page
-        from braketables.read.scan.readers import Readers
+        from braketables.read.scan.page.loading import open_page
+        from braketables.read.scan.reader import read_page
+        from braketables.read.scan.text.readers import Readers
 
         readers = Readers(self.tesseract, self.threads)
         try:
@@ -75,7 +79,7 @@ class PageJob:
         if grids:
             return Outcome(grids, None, notices)
         remedy = "A table needs two rows and two columns, and digits at least 10 pixels high."
-        return Outcome(failure=InputError("no table found", remedy, self.path, page=self.page))
+        return Outcome(failure=NoTableError("no table found", remedy, self.path, page=self.page))
 
     def _grid(self, stored: dict[str, Any]) -> Grid:
         cells = [
@@ -112,7 +116,7 @@ def content_key(path: Path, tesseract: Tesseract) -> str:
 @cache
 def _reader_digest() -> str:
     digest = hashlib.sha256()
-    for file in sorted(Path(__file__).parent.iterdir()):
+    for file in sorted(Path(__file__).parent.rglob("*")):
         if file.suffix in (".py", ".onnx"):
             digest.update(file.read_bytes())
     return digest.hexdigest()

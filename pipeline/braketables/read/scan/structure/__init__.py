@@ -1,0 +1,1 @@
+"""The structure stage: from a straight page to tables, rows, columns and cells."""

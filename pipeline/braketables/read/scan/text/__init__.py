@@ -1,0 +1,1 @@
+"""The text stage: from a line of a cell to its readings."""

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from benchmarks.scans.scoring import score_fort_william
 from braketables import extract
-from braketables.status import TRUSTED
+from braketables.schema.status import TRUSTED
 
 
 def main() -> None:

@@ -15,13 +15,13 @@ from itertools import pairwise
 
 from benchmarks.synthetic import ocr_damage
 from benchmarks.synthetic.ocr_damage import PrintedCell, TextTable
-from braketables.curation import audit, resolve_drafts, rows_of
 from braketables.kinds import levers, make_draft, pistons
 from braketables.kinds.base import Record
 from braketables.read.passages import text_passage
 from braketables.repair.relations.declarations import Equal
+from braketables.schema.status import TRUSTED
 from braketables.sources.expectations import Expectations
-from braketables.status import TRUSTED
+from braketables.workflows.curate import audit, resolve_drafts, rows_of
 
 _REPEATS = Equal(
     name="the second table repeats the first",

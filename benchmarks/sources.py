@@ -2,7 +2,7 @@
 
 import braketables
 from braketables.locations import bundled
-from braketables.status import TRUSTED
+from braketables.schema.status import TRUSTED
 
 
 def main() -> None:

@@ -12,7 +12,7 @@ from benchmarks.synthetic.brake_pages import FORMS, brake_page
 from benchmarks.synthetic.fonts import FONTS
 from benchmarks.synthetic.typesetter import RULES
 from braketables import extract
-from braketables.status import TRUSTED
+from braketables.schema.status import TRUSTED
 
 
 def main() -> None:

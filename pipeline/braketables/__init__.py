@@ -6,14 +6,12 @@ Names are imported on first use, so that a query loads neither OCR nor Great Exp
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from braketables import moved
+
 if TYPE_CHECKING:
     from braketables import calc
-    from braketables.adding import add
-    from braketables.building import build
-    from braketables.comparing import diff
     from braketables.errors import BrakeTablesError
     from braketables.exports import export
-    from braketables.extraction import extract
     from braketables.query import (
         brake_rules,
         cells,
@@ -30,10 +28,14 @@ if TYPE_CHECKING:
         worked_examples,
     )
     from braketables.repair.words import fix_text
-    from braketables.status import Status
+    from braketables.schema.status import Status
     from braketables.web.api import serve
     from braketables.web.report import write_report
     from braketables.web.review import review
+    from braketables.workflows.add import add
+    from braketables.workflows.build import build
+    from braketables.workflows.diff import diff
+    from braketables.workflows.extract import extract
 
 __all__ = [
     "BrakeTablesError",
@@ -63,15 +65,17 @@ __all__ = [
     "write_report",
 ]
 
+moved.install()
+
 # Every other name is a query.
 _HOMES = {
     "BrakeTablesError": "errors",
-    "Status": "status",
-    "add": "adding",
-    "build": "building",
-    "diff": "comparing",
+    "Status": "schema.status",
+    "add": "workflows.add",
+    "build": "workflows.build",
+    "diff": "workflows.diff",
     "export": "exports",
-    "extract": "extraction",
+    "extract": "workflows.extract",
     "fix_text": "repair.words",
     "review": "web.review",
     "serve": "web.api",

@@ -20,8 +20,8 @@ from braketables import calc
 from braketables.calc.examples import EXAMPLES
 from braketables.calc.methods.rigging import example_text
 from braketables.calc.parameters import parameters_of
-from braketables.publish.fields import DATASETS
 from braketables.query.filters import OPERATORS
+from braketables.schema.fields import DATASETS
 from braketables.web.api import create_app
 from braketables.web.api_schema import openapi
 

@@ -4,9 +4,9 @@ import pytest
 
 from braketables import calc, query
 from braketables.calc.examples import EXAMPLES
-from braketables.calc.formulas import FORMULAS
 from braketables.calc.methods.rigging import example_text
 from braketables.errors import UsageError
+from braketables.physics import FORMULAS
 
 LECTURE = EXAMPLES["design"] | {"blocks": 8, "block_area": "294 cm²", "round_up": "1 kN"}
 

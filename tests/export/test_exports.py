@@ -11,7 +11,7 @@ from openpyxl.utils.escape import unescape
 from braketables import query
 from braketables.errors import OutputError, UsageError
 from braketables.exports import export
-from braketables.publish.fields import DATASETS
+from braketables.schema.fields import DATASETS
 from tests.query.made_data import AWKWARD_TEXTS
 
 

@@ -6,7 +6,7 @@ import pyarrow.parquet as pq
 import pytest
 
 import braketables
-from braketables.curation import curate
+from braketables.workflows.curate import curate
 
 STORED = sorted(path for path in Path(__file__).parent.iterdir() if path.name.isdigit())
 

@@ -7,7 +7,7 @@ from benchmarks.repair import run_book
 from benchmarks.synthetic import ocr_damage
 from braketables import extract
 from braketables.locations import bundled
-from braketables.status import TRUSTED
+from braketables.schema.status import TRUSTED
 
 
 def write(tmp_path, table, heading=""):

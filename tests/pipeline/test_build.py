@@ -6,12 +6,12 @@ import sys
 import pytest
 
 import braketables
-from braketables.curation import curate
 from braketables.errors import GateError
 from braketables.locations import bundled
 from braketables.publish.gate import enforce, run_suites
 from braketables.publish.gate_frames import gate_frames, recomputed_checks
 from braketables.publish.package import to_arrow
+from braketables.workflows.curate import curate
 
 
 def test_a_build_repairs_publishes_and_sums_up(book, cli):

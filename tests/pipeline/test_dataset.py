@@ -9,7 +9,7 @@ import pytest
 
 import braketables
 from braketables.locations import bundled
-from braketables.status import TRUSTED
+from braketables.schema.status import TRUSTED
 
 
 def load(name, **options):

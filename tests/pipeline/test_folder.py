@@ -8,9 +8,9 @@ import pytest
 
 from braketables.errors import OutputError
 from braketables.publish import folder
-from braketables.publish.fields import DATASETS
 from braketables.publish.package import package_files, to_arrow
 from braketables.query import open_snapshot
+from braketables.schema.fields import DATASETS
 
 # Publishes, and dies without any clean-up at the nth write or rename.
 KILLED = """

@@ -8,7 +8,7 @@ import pyarrow.parquet as pq
 import pytest
 
 from braketables.cli.main import main
-from braketables.publish.fields import DATASETS
+from braketables.schema.fields import DATASETS
 
 TYPES = {"string": pa.string(), "integer": pa.int64(), "number": pa.float64(), "boolean": pa.bool_()}
 BLANKS = {"string": "", "integer": 0, "number": 0.0, "boolean": False}

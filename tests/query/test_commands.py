@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 from braketables.cli.output import print_frame, print_rows
-from braketables.publish.fields import DATASETS
+from braketables.schema.fields import DATASETS
 
 
 def test_json_is_a_list_of_rows_with_the_datasets_columns(run, made):
@@ -106,7 +106,7 @@ def test_a_frames_missing_values_are_null(capsys):
             "make_app(('query',))(['query', 'cells'], standalone_mode=False)",
             {"pandas"},
         ),
-        ("import braketables.calc.formulas", {"pandas", "pyarrow", "pydantic"}),
+        ("import braketables.physics", {"pandas", "pyarrow", "pydantic"}),
     ],
 )
 def test_a_query_imports_nothing_heavy(made, monkeypatch, code, also_absent):

@@ -6,7 +6,7 @@ import pytest
 
 from braketables import query
 from braketables.errors import UsageError
-from braketables.publish.fields import DATASETS
+from braketables.schema.fields import DATASETS
 
 
 def ids(made, *where, **options):

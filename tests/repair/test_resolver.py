@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from braketables.repair.resolver import resolve
 from braketables.repair.slots import Decision, Format, Line
-from braketables.status import TRUSTED
+from braketables.schema.status import TRUSTED
 from tests.repair.helpers import SUM, outcome, relations, scanned, slots_of, verdicts
 
 CROSS_SUMS = SUM[:-1] + ', { name = "column", type = "sum", of = ["a", "b", "total"], result_row = 4 }]'

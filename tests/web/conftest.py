@@ -7,11 +7,11 @@ from contextlib import ExitStack
 import pytest
 import uvicorn
 
-from braketables.building import build
 from braketables.web.report import write_report
 from braketables.web.review.desk import Desk
 from braketables.web.review.routes import create_app
 from braketables.web.review.serving import listen
+from braketables.workflows.build import build
 from tests.query.made_data import empty, run
 from tests.web.sample import write_source
 

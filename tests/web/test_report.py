@@ -10,8 +10,8 @@ from markupsafe import Markup
 
 from braketables.errors import OutputError
 from braketables.locations import bundled
-from braketables.publish.fields import DATASETS
 from braketables.query import open_snapshot
+from braketables.schema.fields import DATASETS
 from braketables.web.api import create_app
 from braketables.web.report import plots, render_site, write_report
 from braketables.web.report.book import Book

@@ -13,8 +13,6 @@ from PIL import Image
 
 import braketables
 from benchmarks.synthetic.brake_pages import brake_page
-from braketables.building import build
-from braketables.curation import curate
 from braketables.errors import GateError, InputError
 from braketables.query import open_snapshot
 from braketables.sources.corrections import Corrections
@@ -22,6 +20,8 @@ from braketables.web.review import desk as desk_module
 from braketables.web.review.desk import Desk
 from braketables.web.review.routes import create_app
 from braketables.web.review.serving import listen
+from braketables.workflows.build import build
+from braketables.workflows.curate import curate
 from tests.web.sample import COMMENTS, LOST_A, LOST_B, MARKUP_CELL, MISPRINT, MISREAD, force
 
 HOME = "http://127.0.0.1:8001"

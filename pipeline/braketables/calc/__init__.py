@@ -1,6 +1,6 @@
 """Brake calculators. Each takes quantities with units and returns a `Result` with its steps and sources.
 
-They are imported on first use, so that `braketables.calc.formulas` stays free of heavy imports.
+They are imported on first use, so that importing one does not load the others.
 """
 
 from importlib import import_module

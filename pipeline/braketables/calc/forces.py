@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from dataclasses import dataclass
 
-from braketables.calc import formulas
+from braketables import physics
 from braketables.calc.result import shown
 from braketables.calc.worksheet import Row, Worksheet, listed, strongest
 from braketables.query.index import index_of
@@ -43,7 +43,7 @@ def _along(sheet: Worksheet, rows: list[Row], column: str, at: float, what: str,
         raise invalid(parameter, f"{shown(at)} is outside the data, which has {listed(known)}", remedy)
     low, high = (sheet.use(strongest(points[each]))["force_kgf"] for each in pair)
     sheet.note(f"{what} {verb} from {column} {shown(pair[0])} and {shown(pair[1])}.")
-    force = formulas.spring_force(low, (high - low) / (pair[1] - pair[0]), at - pair[0])
+    force = physics.spring_force(low, (high - low) / (pair[1] - pair[0]), at - pair[0])
     template = "{F1} + ({F2} − {F1}) × ({x} − {x1}) / ({x2} − {x1})"
     return sheet.step(
         f"{what}, {verb}", force, template, "kgf", F1=low, F2=high, x=at, x1=pair[0], x2=pair[1]
@@ -107,7 +107,7 @@ def _computed(
         sheet.note(f"The return spring ({table_id}) is not printed, but fitted to the printed forces.")
     _note_unusual_pressure(sheet, pressure)
     force = sheet.work(
-        "Piston force", formulas.piston_force, "{A} × {p} − {F}", "kgf", A=area, p=pressure, F=spring
+        "Piston force", physics.piston_force, "{A} × {p} − {F}", "kgf", A=area, p=pressure, F=spring
     )
     return Found(force, "computed")
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from braketables.rows import number_text, printable, to_table
-from braketables.status import TRUSTED, Status
+from braketables.schema.status import TRUSTED, Status
 
 _SHOWN_DIGITS = 5
 

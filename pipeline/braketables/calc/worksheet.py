@@ -11,8 +11,8 @@ from braketables.query.filters import matching, to_flag
 from braketables.query.index import index_of
 from braketables.query.names import invalid
 from braketables.query.store import Snapshot, open_snapshot
-from braketables.query.units import NEWTONS_PER_KGF
-from braketables.status import TRUSTED, Status, weakest
+from braketables.schema.status import TRUSTED, Status, weakest
+from braketables.schema.units import NEWTONS_PER_KGF
 
 Row = dict[str, Any]
 

@@ -6,8 +6,8 @@ import typer
 
 from braketables.cli.extract import PagesOption, PressuresOption, StrokesOption, number_list
 from braketables.cli.output import Format, FormatOption, print_rows
-from braketables.cli.progress import page_progress, say
 from braketables.errors import InputError, PartialError
+from braketables.terminal import page_progress, say
 
 _COLUMNS = ("table_id", "kind", "file", "page", "cells", "trusted")
 
@@ -35,7 +35,7 @@ def command(
 
     Example: braketables add page-12.png page-13.png --source knorr-1952
     """
-    from braketables.adding import add
+    from braketables.workflows.add import add
 
     with page_progress() as progress:
         added = add(

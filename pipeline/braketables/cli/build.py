@@ -4,8 +4,8 @@ from typing import Annotated, Any
 import typer
 
 from braketables.cli.output import Format, FormatOption, print_rows
-from braketables.cli.progress import page_progress, say
-from braketables.status import TRUSTED, Status
+from braketables.schema.status import TRUSTED, Status
+from braketables.terminal import page_progress, say
 
 RawOption = Annotated[
     Path | None,
@@ -42,7 +42,7 @@ def command(
 
     Example: braketables build --out /tmp/brakes
     """
-    from braketables.building import build
+    from braketables.workflows.build import build
 
     with page_progress() as progress:
         result = build(raw, out, expectations=expectations, check=check, progress=progress)

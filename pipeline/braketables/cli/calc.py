@@ -11,9 +11,10 @@ from braketables import calc
 from braketables.calc.examples import EXAMPLES
 from braketables.calc.parameters import Measure, Parameter, parameters_of
 from braketables.calc.result import Result
-from braketables.cli.output import DataOption, Format, FormatOption, print_json, print_rows, print_text
+from braketables.cli.output import DataOption, Format, FormatOption, print_json, print_rows
 from braketables.errors import UsageError
 from braketables.query.names import ParameterError
+from braketables.terminal import print_text
 
 command = typer.Typer(
     no_args_is_help=True,

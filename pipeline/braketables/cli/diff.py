@@ -4,7 +4,7 @@ from typing import Annotated
 import typer
 
 from braketables.cli.output import Format, FormatOption, print_rows
-from braketables.cli.progress import say
+from braketables.terminal import say
 
 
 def command(
@@ -18,7 +18,7 @@ def command(
 
     Example: braketables diff curated /tmp/rebuilt --dataset piston_forces
     """
-    from braketables.comparing import COLUMNS, diff
+    from braketables.workflows.diff import COLUMNS, diff
 
     changes = diff(old, new, dataset=dataset)
     if changes or format is not Format.TABLE:

@@ -4,8 +4,9 @@ from typing import Annotated
 
 import typer
 
-from braketables.cli.output import DataOption, Format, FormatOption, print_json, print_rows, print_text
+from braketables.cli.output import DataOption, Format, FormatOption, print_json, print_rows
 from braketables.query.explanation import explain
+from braketables.terminal import print_text
 
 
 def command(

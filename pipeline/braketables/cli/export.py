@@ -5,8 +5,9 @@ from typing import Annotated
 
 import typer
 
-from braketables.cli.output import DataOption, print_text
+from braketables.cli.output import DataOption
 from braketables.exports import ExportFormat, export
+from braketables.terminal import print_text
 
 _OUT = "Folder for CSV, else a file. Default: named braketables, in the current folder."
 _FORMAT = "csv-de has semicolons and decimal commas. Default: by the ending of --out, else csv."

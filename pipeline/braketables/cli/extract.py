@@ -4,10 +4,10 @@ from typing import Annotated, Any
 
 import typer
 
-from braketables.cli.output import Format, FormatOption, print_json, print_rows, print_text
-from braketables.cli.progress import page_progress, say
+from braketables.cli.output import Format, FormatOption, print_json, print_rows
 from braketables.errors import InputError, PartialError, UsageError
 from braketables.rows import printable, to_csv, to_table
+from braketables.terminal import page_progress, print_text, say
 
 StrokesOption = Annotated[
     str | None, typer.Option(metavar="0,70,...", help="Strokes in mm, where the heading is damaged.")
@@ -73,7 +73,7 @@ def command(
 
     Example: braketables extract page.png --as piston-forces --format json
     """
-    from braketables.extraction import extract
+    from braketables.workflows.extract import extract
 
     with page_progress() as progress:
         result = extract(

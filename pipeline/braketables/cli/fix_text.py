@@ -6,9 +6,10 @@ from typing import Annotated
 
 import typer
 
-from braketables.cli.output import Format, print_rows, print_text
+from braketables.cli.output import Format, print_rows
 from braketables.read.decode import MAX_TEXT_BYTES, check_size, decode, read_text
 from braketables.repair.words import TextChange, repair_text
+from braketables.terminal import print_text
 
 _STANDARD_INPUT = "standard input"
 

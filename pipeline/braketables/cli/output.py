@@ -1,7 +1,6 @@
 """The options and the printing that all commands share."""
 
 import json
-import sys
 from collections.abc import Iterable, Sequence
 from enum import StrEnum
 from pathlib import Path
@@ -10,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from braketables.rows import Row, plain, to_csv, to_json, to_table
+from braketables.terminal import print_text
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -33,16 +33,6 @@ DataOption = Annotated[
 ]
 
 _RENDERERS = {Format.TABLE: to_table, Format.CSV: to_csv, Format.JSON: to_json}
-
-
-def print_text(text: str) -> None:
-    """Write to standard output in UTF-8, whatever the locale is."""
-    sys.stdout.flush()
-    if hasattr(sys.stdout, "buffer"):
-        sys.stdout.buffer.write(text.encode(errors="backslashreplace"))
-    else:
-        sys.stdout.write(text)
-    sys.stdout.flush()
 
 
 def print_json(document: Any) -> None:

@@ -6,9 +6,9 @@ from typing import Annotated
 import typer
 
 from braketables.cli.output import DataOption, Format, FormatOption, print_rows
-from braketables.publish.fields import DATASETS
 from braketables.query.filters import OPERATORS
 from braketables.query.selection import select
+from braketables.schema.fields import DATASETS
 
 _WHERE = f"COLUMN=VALUE, or COLUMN__OP=VALUE with OP one of {', '.join(OPERATORS)}. Repeat to narrow."
 

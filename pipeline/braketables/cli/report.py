@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from braketables.cli.output import DataOption
-from braketables.cli.progress import say
+from braketables.terminal import say
 
 
 def command(

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from braketables.cli.build import ExpectationsOption, RawOption
-from braketables.cli.progress import say
+from braketables.terminal import say
 
 
 def command(

@@ -6,11 +6,11 @@ from contextlib import closing
 from pathlib import Path
 
 from braketables.exports.guide import guide
-from braketables.publish.fields import DATASETS
 from braketables.query.index import index_of
 from braketables.query.selection import Selection
 from braketables.query.store import Snapshot
 from braketables.rows import Row
+from braketables.schema.fields import DATASETS
 
 _APPLICATION_ID = b"BrkT"
 _TYPES = {"string": "TEXT", "integer": "INTEGER", "number": "REAL", "boolean": "INTEGER"}

@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 from typing import Any
 
-from braketables.publish.fields import DATASETS
 from braketables.query.dictionary import field_rows, status_rows
 from braketables.query.store import Snapshot
+from braketables.schema.fields import DATASETS
 
 
 def guide(snapshot: Snapshot, names: Iterable[str], *, trusted: bool) -> dict[str, list[dict[str, Any]]]:

@@ -18,7 +18,7 @@ from braketables.exports.guide import guide
 from braketables.query.selection import Selection
 from braketables.query.store import Snapshot
 from braketables.rows import Row, guard_formula, plain
-from braketables.status import TRUSTED, WITHOUT_VALUE, Status
+from braketables.schema.status import TRUSTED, WITHOUT_VALUE, Status
 
 _CREATOR = "braketables"
 _MOST_ROWS = 1_048_575

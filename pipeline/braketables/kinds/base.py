@@ -7,14 +7,14 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from braketables.calc.formulas.motion import STANDARD_GRAVITY
 from braketables.read.passages import Passage, TextRow
 from braketables.repair.relations.constraints import Constraint
 from braketables.repair.resolver import Resolution
 from braketables.repair.slots import Format, Label, Line, Slot, Text
 from braketables.repair.splitting import text_at
 from braketables.repair.verdicts import Verdict
-from braketables.status import Status, weakest
+from braketables.schema.status import Status, weakest
+from braketables.schema.units import STANDARD_GRAVITY
 
 KGF_IN_N = STANDARD_GRAVITY
 KGF_CM2_IN_KPA = 10 * STANDARD_GRAVITY

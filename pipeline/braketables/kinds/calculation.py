@@ -8,7 +8,6 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from braketables.calc.formulas import FORMULAS
 from braketables.kinds.base import (
     Count,
     Draft,
@@ -22,6 +21,7 @@ from braketables.kinds.base import (
     number_spans,
     row_status,
 )
+from braketables.physics import FORMULAS
 from braketables.read.passages import TextRow
 from braketables.repair.relations.binding import as_function
 from braketables.repair.relations.constraints import Equation, Repetition
@@ -31,7 +31,7 @@ from braketables.repair.resolver import Resolution
 from braketables.repair.slots import Format, Slot, Text
 from braketables.repair.spelling import show
 from braketables.repair.verdicts import Verdict
-from braketables.status import Status
+from braketables.schema.status import Status
 
 # The share of steps that an author is expected to get wrong.
 _SLIPS = 0.05
@@ -120,7 +120,7 @@ def _bind(draft: Draft, layout: Layout, index: int, printings: dict[str, list[Sl
     # A slide rule's last digit is cut off as often as rounded.
     last_digit = 0.5 * 10.0 ** -max(result.format.decimals)
     margins = Tolerant(name=step.name, tolerance=last_digit * rough, relative=layout.slide_rule * rough)
-    function = as_function(expression, expression.names, {})
+    function = as_function(expression, dict(zip(expression.names, operands, strict=True)), {})
     return _BoundStep(
         step, expression, Equation(margins, step.formula, [result, *operands], function, slips=_SLIPS)
     )

@@ -14,7 +14,7 @@ from braketables.read.grid import Cell, Grid, Reading
 from braketables.repair.likelihood import spelt_values
 from braketables.repair.slots import Format, Slot, Text
 from braketables.repair.spelling import DECIMAL_MARKS, spellings
-from braketables.status import TRUSTED
+from braketables.schema.status import TRUSTED
 
 _NIL = re.compile(r"[\s—–\-.…·]*")
 # Brackets around a number, and a footnote mark or unit after it.

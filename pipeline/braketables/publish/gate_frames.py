@@ -8,11 +8,11 @@ from typing import Any
 import pandas as pd
 import pyarrow as pa
 
-from braketables.calc.formulas import lever_ratio
 from braketables.kinds.base import KGF_IN_N
+from braketables.physics import lever_ratio
 from braketables.repair.relations.constraints import Printed
 from braketables.repair.resolver import Resolution
-from braketables.status import TRUSTED, WITHOUT_VALUE
+from braketables.schema.status import TRUSTED, WITHOUT_VALUE
 
 Row = Mapping[str, Any]
 

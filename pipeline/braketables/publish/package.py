@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from braketables.locations import DESCRIPTOR
-from braketables.publish.fields import DATASETS, Dataset, Field
+from braketables.schema.fields import DATASETS, Dataset, Field
 
 FORMAT = 1
 _ARROW_TYPES = {"string": pa.string(), "integer": pa.int64(), "number": pa.float64(), "boolean": pa.bool_()}

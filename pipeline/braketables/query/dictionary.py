@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from braketables.publish.fields import DATASETS
 from braketables.query.index import index_of
 from braketables.query.store import Snapshot
-from braketables.status import MEANINGS, TRUSTED
+from braketables.schema.fields import DATASETS
+from braketables.schema.status import MEANINGS, TRUSTED
 
 _INTRODUCTION = """\
 # Data dictionary
@@ -66,6 +66,6 @@ def markdown() -> str:
 
 
 if __name__ == "__main__":
-    from braketables.cli.output import print_text
+    from braketables.terminal import print_text
 
     print_text(markdown())

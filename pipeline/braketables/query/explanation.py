@@ -8,7 +8,7 @@ from braketables.query.index import index_of
 from braketables.query.names import invalid, quoted, suggest
 from braketables.query.store import Data, open_snapshot
 from braketables.rows import number_text, printable, text_width, to_table
-from braketables.status import MEANINGS, TRUSTED, Status
+from braketables.schema.status import MEANINGS, TRUSTED, Status
 
 
 @dataclass(frozen=True)

@@ -5,11 +5,11 @@ import re
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
-from braketables.publish.fields import Field
 from braketables.query.index import Index, index_of
 from braketables.query.names import invalid, pick, quoted, suggest
 from braketables.query.store import Snapshot
 from braketables.query.units import to_number
+from braketables.schema.fields import Field
 
 Where = str | Mapping[str, Any] | Iterable[str | tuple[str, Any]] | None
 

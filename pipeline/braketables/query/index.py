@@ -7,10 +7,10 @@ from typing import Any
 
 import pyarrow as pa
 
-from braketables.publish.fields import DATASETS, Field, FieldType
 from braketables.query.names import pick
 from braketables.query.store import Snapshot
 from braketables.rows import csv_lines, plain
+from braketables.schema.fields import DATASETS, Field, FieldType
 
 
 def _type_of(arrow_type: pa.DataType) -> FieldType:

@@ -12,7 +12,7 @@ from braketables.query.index import Index, index_of
 from braketables.query.names import invalid, pick, quoted
 from braketables.query.store import Data, open_snapshot
 from braketables.rows import to_csv, to_json
-from braketables.status import TRUSTED
+from braketables.schema.status import TRUSTED
 
 if TYPE_CHECKING:
     import pandas as pd

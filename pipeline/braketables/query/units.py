@@ -10,8 +10,6 @@ from typing import Any
 
 from braketables.query.names import invalid, quoted
 
-NEWTONS_PER_KGF = 9.80665
-
 # Spellings in lower case, under the name that Pint knows. Pint is asked about any other unit.
 _SPELLINGS = {
     "inch": ('"', "''", "”", "“", "′′", "in", "inch", "inches", "zoll", "tommer"),

@@ -14,7 +14,7 @@ from braketables.repair.search.quantities import OTHER, REPEATED_TEXT, Quantity
 from braketables.repair.slots import Decision, Slot
 from braketables.repair.spelling import show
 from braketables.repair.verdicts import Candidate, Verdict
-from braketables.status import TRUSTED, Status
+from braketables.schema.status import TRUSTED, Status
 
 # The least confidence of a trusted value. Changing a plain number needs more: it may be a misprint.
 TRUST = 0.985

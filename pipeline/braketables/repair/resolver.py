@@ -16,6 +16,7 @@ from braketables.repair.search.line_choice import LineChoice
 from braketables.repair.search.network import Network
 from braketables.repair.search.quantities import OTHER, Witness
 from braketables.repair.slots import Label, Line, Slot
+from braketables.repair.steps import count_on_step, printed_step
 from braketables.repair.verdicts import Verdict
 
 # The share of damaged cells for which the confusion costs are stated.
@@ -50,7 +51,7 @@ def resolve(
     constraints = [
         constraint
         for constraint in [*bind(relations, list(options), functions or {}), *constraints]
-        if not isinstance(constraint, Multiple) or _mostly_on_step(constraint, options)
+        if not isinstance(constraint, Multiple) or _keeps_a_step(constraint, options)
     ]
     network = Network(options, constraints)
     for choice in choices:
@@ -71,13 +72,12 @@ def resolve(
     return Resolution(judge(network, constraints, beliefs), constraints)
 
 
-def _mostly_on_step(multiple: Multiple, options: dict[Slot, list[Likelihood]]) -> bool:
-    """A table that is plainly not printed in these steps must not be "repaired" into them."""
+def _keeps_a_step(multiple: Multiple, options: dict[Slot, list[Likelihood]]) -> bool:
+    """Settle the step. A table that is plainly not printed in steps must not be "repaired" into them."""
     readings = [reading for slot in multiple.slots if (reading := options[slot][0].reading) is not None]
-    on_step = sum(
-        math.isclose(reading / multiple.step, round(reading / multiple.step)) for reading in readings
-    )
-    return on_step >= len(readings) / 2
+    decimals = max(max(slot.format.decimals) for slot in multiple.slots)
+    multiple.step = multiple.step or printed_step(readings, decimals) or 0.0
+    return multiple.step > 0 and count_on_step(readings, multiple.step) >= len(readings) / 2
 
 
 def _estimate_damage(network: Network) -> None:

@@ -76,6 +76,10 @@ class Slot:
     anchor: bool = False
     # Other names under which relations find it.
     aliases: tuple[str, ...] = ()
+    # Its values stay as printed. Relations see them times this, which brings them to the relations' unit.
+    scale: float = 1.0
+    # Somebody has compared the text with the print, so it is checked and flagged but never repaired.
+    proofread: bool = False
 
 
 @dataclass(eq=False)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from braketables.repair.relations.constraints import Check
 from braketables.repair.slots import Text
-from braketables.status import Status
+from braketables.schema.status import Status
 
 # Nothing that is read from damaged print is certain.
 _MOST_CONFIDENCE = 0.9999

@@ -5,10 +5,10 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from braketables.calc.formulas import FORMULAS
 from braketables.errors import InputError
 from braketables.kinds.base import Strict, TableLayout
 from braketables.locations import bundled
+from braketables.physics import FORMULAS
 from braketables.read.toml import read_toml
 from braketables.repair.relations.declarations import DeclaredRelations, Relation
 

@@ -9,13 +9,13 @@ from starlette.concurrency import run_in_threadpool
 from starlette.requests import Request
 from starlette.responses import Response
 
-from braketables.publish.fields import DATASETS
 from braketables.query.dictionary import field_rows
 from braketables.query.explanation import explain
 from braketables.query.filters import to_flag
 from braketables.query.names import ParameterError, invalid, pick
 from braketables.query.selection import Selection, select
 from braketables.query.store import Snapshot
+from braketables.schema.fields import DATASETS
 from braketables.web.api_replies import JSON, MEDIA_TYPES, encode, not_found, reply, single_values
 
 _SINGLE = ("format", "trusted", "limit", "offset")

@@ -5,9 +5,9 @@ from typing import Any
 from braketables.calc.examples import EXAMPLES
 from braketables.calc.methods.rigging import example_text
 from braketables.calc.parameters import parameters_of
-from braketables.publish.fields import DATASETS, Dataset, Field
 from braketables.query.filters import OPERATORS
-from braketables.status import Status
+from braketables.schema.fields import DATASETS, Dataset, Field
+from braketables.schema.status import Status
 from braketables.web.api_calc import CALCULATORS
 from braketables.web.api_replies import JSON, MEDIA_TYPES, PROBLEM, RELEASE
 

@@ -4,8 +4,7 @@ import math
 from collections import defaultdict
 from typing import Annotated, Any
 
-from braketables.calc import formulas
-from braketables.calc.formulas.motion import STANDARD_GRAVITY
+from braketables import physics
 from braketables.calc.friction import Curve, mean_and_peak, read_curve
 from braketables.calc.parameters import (
     About,
@@ -20,6 +19,7 @@ from braketables.calc.result import Result, shown
 from braketables.calc.worksheet import Row, Worksheet, listed, strongest
 from braketables.query.names import invalid
 from braketables.query.store import Data
+from braketables.schema.units import STANDARD_GRAVITY
 
 _RATIO_RULE = "wagon-ratio-with-adjuster"
 _N_CM2_PER_BAR = 10
@@ -82,14 +82,14 @@ def design(
 def _deceleration(sheet: Worksheet) -> dict[str, float]:
     speed = sheet.step("1. Speed", sheet["speed"] / 3.6, "{v} / 3.6", "m/s", v=sheet["speed"])
     times = {"tA": sheet["response_time"], "tS": sheet["build_up_time"]}
-    lost = sheet.work("1. Lost time", formulas.lost_time, "{tA} + {tS} / 2", "s", **times)
+    lost = sheet.work("1. Lost time", physics.lost_time, "{tA} + {tS} / 2", "s", **times)
     if sheet["distance"] <= speed * lost * (1 + 1e-9):
         cause = f"the wagon runs {shown(speed * lost)} m before the brake acts"
         raise invalid("distance", cause, "Allow a longer distance, or lower the speed.")
     template = "{v}² / (2 × ({s} − {v} × {tU}))"
     needed = sheet.work(
         "1. Mean deceleration",
-        formulas.mean_deceleration,
+        physics.mean_deceleration,
         template,
         "m/s2",
         v=speed,
@@ -117,9 +117,9 @@ def _rounded_up(sheet: Worksheet, name: str, newtons: float) -> float:
 def _required_brake_force(sheet: Worksheet, deceleration: float) -> dict[str, float]:
     masses = {"ξ": sheet["mass_factor"], "empty": sheet["empty_weight"], "loaded": sheet["loaded_weight"]}
     template = "1 + ({ξ} − 1) × {empty} / {loaded}"
-    factor = sheet.work("2. Mass factor, loaded", formulas.loaded_mass_factor, template, "", **masses)
+    factor = sheet.work("2. Mass factor, loaded", physics.loaded_mass_factor, template, "", **masses)
     name, mass = "2. Required brake force", 1000 * sheet["loaded_weight"]
-    force = sheet.work(name, formulas.brake_force, "{ξ} × {m} × {b}", "N", ξ=factor, m=mass, b=deceleration)
+    force = sheet.work(name, physics.brake_force, "{ξ} × {m} × {b}", "N", ξ=factor, m=mass, b=deceleration)
     return {"loaded_mass_factor": factor, "required_brake_force_n": _rounded_up(sheet, name, force)}
 
 
@@ -139,7 +139,7 @@ def _required_block_force(sheet: Worksheet, brake_force: float, friction: float)
     if "blocks" in sheet:
         area = sheet["blocks"] * sheet["block_area"]
         values["block_pressure_n_cm2"] = sheet.work(
-            "3. Block pressure", formulas.block_pressure, "{FK} / {A}", "N/cm2", FK=force, A=area
+            "3. Block pressure", physics.block_pressure, "{FK} / {A}", "N/cm2", FK=force, A=area
         )
     return values
 
@@ -169,7 +169,7 @@ def _option(sheet: Worksheet, row: Row, block_force: float) -> Row | None:
     pressure = _N_CM2_PER_BAR * sheet.given.get("pressure", row["pressure_kpa"] / 100)
     operands = {"A": row["area_cm2"], "p": pressure, "FF": row["spring_force_n"]}
     force = sheet.work(
-        f"4. Effective force, {size}", formulas.piston_force, "{A} × {p} − {FF}", "N", **operands
+        f"4. Effective force, {size}", physics.piston_force, "{A} × {p} − {FF}", "N", **operands
     )
     if force <= 1e-6:
         sheet.note(f"At this pressure the {size} cylinder does not overcome its return spring.")
@@ -181,15 +181,15 @@ def _option(sheet: Worksheet, row: Row, block_force: float) -> Row | None:
         "FC": force,
     }
     template = "({FK} / {η} + 4 × {FGS}) / (4 × {FC})"
-    ratio = sheet.work(f"4. Lever ratio k/l, {size}", formulas.cylinder_lever_ratio, template, "", **operands)
+    ratio = sheet.work(f"4. Lever ratio k/l, {size}", physics.cylinder_lever_ratio, template, "", **operands)
     return {
         "cylinder_inch": row["cylinder_inch"],
         "area_cm2": row["area_cm2"],
-        "gross_force_n": formulas.gross_force(row["area_cm2"], pressure),
+        "gross_force_n": physics.gross_force(row["area_cm2"], pressure),
         "spring_force_n": row["spring_force_n"],
         "effective_force_n": force,
         "lever_ratio": ratio,
-        "total_ratio": formulas.lever_ratio(ratio, 1),
+        "total_ratio": physics.lever_ratio(ratio, 1),
     }
 
 
@@ -227,13 +227,13 @@ def _achieved(sheet: Worksheet, chosen: Row, mean: float, peak: float) -> dict[s
         "η": sheet["efficiency"],
     }
     template = "(4 × {FC} × {ratio} − 4 × {FGS}) × {η}"
-    blocks = sheet.work("5. Block force", formulas.total_block_force, template, "N", **operands)
+    blocks = sheet.work("5. Block force", physics.total_block_force, template, "N", **operands)
     brake = greatest = sheet.step("5. Brake force", blocks * mean, "{FK} × {μ}", "N", FK=blocks, μ=mean)
     if peak != mean:
         greatest = sheet.step("5. Greatest brake force", blocks * peak, "{FK} × {μ}", "N", FK=blocks, μ=peak)
     mass, allowed = 1000 * sheet["empty_weight"], sheet["adhesion"]
     used = sheet.work(
-        "6. Adhesion used, empty", formulas.adhesion_used, "{FB} / ({m} × g)", "", FB=greatest, m=mass
+        "6. Adhesion used, empty", physics.adhesion_used, "{FB} / ({m} × g)", "", FB=greatest, m=mass
     )
     sheet.limit("design-adhesion", "The adhesion used by the empty wagon", used, {"most": allowed})
     bearable = allowed * mass * STANDARD_GRAVITY / peak

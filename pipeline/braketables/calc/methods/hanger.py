@@ -3,7 +3,7 @@
 import math
 from typing import Annotated, Any
 
-from braketables.calc import formulas
+from braketables import physics
 from braketables.calc.parameters import About, Amount, Measure
 from braketables.calc.result import Result
 from braketables.calc.worksheet import Worksheet
@@ -95,8 +95,8 @@ def _arms(sheet: Worksheet) -> dict[str, float]:
 def _pull(sheet: Worksheet, direction: str, arms: dict[str, float], frictions: list[float]) -> float:
     name, wanted = f"Pull, {direction}", sheet["block_force"]
     if len(frictions) == 1:
-        return sheet.work(name, formulas.hanger_pull, _PULL, "kgf", N=wanted, **arms, μ=frictions[0])
-    per_pull = sum(formulas.hanger_block_force(1, arms["a"], arms["b"], arms["c"], mu) for mu in frictions)
+        return sheet.work(name, physics.hanger_pull, _PULL, "kgf", N=wanted, **arms, μ=frictions[0])
+    per_pull = sum(physics.hanger_block_force(1, arms["a"], arms["b"], arms["c"], mu) for mu in frictions)
     template = "2 × {N} / ({a} / ({b} + {μ} × {c}) + {a} / ({b} − {μ} × {c}))"
     return sheet.step(name, 2 * wanted / per_pull, template, "kgf", N=wanted, **arms, μ=abs(frictions[0]))
 
@@ -107,16 +107,16 @@ def _block(
     case = f"{direction}, block {number}" if "double" in sheet else direction
     template = "{K} × {a} / ({b} + {μ} × {c})"
     force = sheet.work(
-        f"Block force, {case}", formulas.hanger_block_force, template, "kgf", K=pull, **arms, μ=mu
+        f"Block force, {case}", physics.hanger_block_force, template, "kgf", K=pull, **arms, μ=mu
     )
     operands = {"N": force, "μ": mu, "α": sheet["angle"]}
     template = "{N} × (sin {α}° + {μ} × cos {α}°)"
     vertical = sheet.work(
-        f"Vertical at the pivot, {case}", formulas.hanger_vertical_force, template, "kgf", **operands
+        f"Vertical at the pivot, {case}", physics.hanger_vertical_force, template, "kgf", **operands
     )
     template = "{N} × (cos {α}° − {μ} × sin {α}°) − {K}"
     name = f"Horizontal at the pivot, {case}"
-    horizontal = sheet.work(name, formulas.hanger_horizontal_force, template, "kgf", **operands, K=pull)
+    horizontal = sheet.work(name, physics.hanger_horizontal_force, template, "kgf", **operands, K=pull)
     return {
         "direction": direction,
         "block": number,
@@ -138,9 +138,9 @@ def _equalised(sheet: Worksheet) -> Result:
     block = {"N": sheet["block_force"]}
     template = "{N} × {b} / {a}"
     first = sheet.work(
-        "Pull, first hanger", formulas.lever_force, template, "kgf", **block, b=sheet["b"], a=sheet["a"]
+        "Pull, first hanger", physics.lever_force, template, "kgf", **block, b=sheet["b"], a=sheet["a"]
     )
     arms = {"b": sheet["second_b"], "a": sheet["second_a"]}
-    second = sheet.work("Pull, second hanger", formulas.lever_force, template, "kgf", **block, **arms)
+    second = sheet.work("Pull, second hanger", physics.lever_force, template, "kgf", **block, **arms)
     rest = sheet.step("Pull on the equalising lever", first - second, "{A} − {B}", "kgf", A=first, B=second)
     return sheet.result(first_pull_kgf=first, second_pull_kgf=second, equaliser_pull_kgf=rest)

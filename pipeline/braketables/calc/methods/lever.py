@@ -3,7 +3,8 @@
 from collections import defaultdict
 from typing import Annotated
 
-from braketables.calc import formulas, parameters
+from braketables import physics
+from braketables.calc import parameters
 from braketables.calc.parameters import About, Amount, Measure, Untrusted
 from braketables.calc.result import Result, shown
 from braketables.calc.worksheet import Row, Worksheet, listed
@@ -45,13 +46,13 @@ def lever(
 
 def _for_ratio(sheet: Worksheet) -> Result:
     length = sheet["length"]
-    a = sheet.work("Arm a", formulas.lever_arm, "{L} × {R} / ({R} + 4)", "mm", R=sheet["ratio"], L=length)
+    a = sheet.work("Arm a", physics.lever_arm, "{L} × {R} / ({R} + 4)", "mm", R=sheet["ratio"], L=length)
     if step := sheet.given.get("round_to"):
         a = sheet.step(f"Arm a, to the nearest {shown(step)} mm", round(a / step) * step, "", "mm")
         if not 0 < a < length:
             raise invalid("round_to", "it leaves one arm with no length", "Give a smaller step.")
     b = sheet.step("Arm b", length - a, "{L} − {a}", "mm", L=length, a=a)
-    ratio = sheet.work("Ratio", formulas.lever_ratio, "4 × {a} / {b}", "", a=a, b=b)
+    ratio = sheet.work("Ratio", physics.lever_ratio, "4 × {a} / {b}", "", a=a, b=b)
     return sheet.result(a_mm=a, b_mm=b, total_mm=length, ratio=ratio)
 
 
@@ -123,7 +124,7 @@ def _for_weight(sheet: Worksheet) -> Result:
     matches = []
     for row in map(sheet.use, usable):
         name = f"Ratio, block {row['block']}"
-        ratio = sheet.work(name, formulas.lever_ratio, "4 × {a} / {b}", "", a=row["a_mm"], b=row["b_mm"])
+        ratio = sheet.work(name, physics.lever_ratio, "4 × {a} / {b}", "", a=row["a_mm"], b=row["b_mm"])
         match = {column: row[column] for column in ("table_id", "block", *_HEADINGS, *_DIMENSIONS, "status")}
         matches.append(match | {"ratio": ratio})
         if row["brake_type"] is None:

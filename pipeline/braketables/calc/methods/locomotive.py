@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from braketables.calc import formulas
+from braketables import physics
 from braketables.calc.parameters import About, Amount, Measure, cylinder_pressure, percentage, weight
 from braketables.calc.result import Result
 from braketables.calc.worksheet import Worksheet
@@ -50,7 +50,7 @@ def locomotive(
     if "carrying_weight" in sheet:
         share, _ = sheet.constant("locomotive-carrying-braked")
         values["carrying_block_force_kgf"] = sheet.work(
-            "Carrying axles", formulas.block_force, _SHARE, "kgf", G=weights["carrying_weight"], b=share
+            "Carrying axles", physics.block_force, _SHARE, "kgf", G=weights["carrying_weight"], b=share
         )
         sheet.note("A bogie needs a brake cylinder of its own.")
     if weights:
@@ -98,13 +98,13 @@ def _coupled(sheet: Worksheet, load: float) -> dict[str, float]:
         rule_id, most = rule["rule_id"], rule["most"] or most
     values = {
         f"coupled_{end}_kgf": sheet.work(
-            f"Coupled axles, {end}", formulas.block_force, _SHARE, "kgf", G=load, b=share
+            f"Coupled axles, {end}", physics.block_force, _SHARE, "kgf", G=load, b=share
         )
         for end, share in (("least", least), ("most", most))
     }
     if "braked" in sheet:
         values["coupled_block_force_kgf"] = sheet.work(
-            "Coupled axles", formulas.block_force, _SHARE, "kgf", G=load, b=sheet["braked"]
+            "Coupled axles", physics.block_force, _SHARE, "kgf", G=load, b=sheet["braked"]
         )
         bounds = {"least": least, "most": most, "unit": "%"}
         sheet.limit(rule_id, "The braking of the coupled axles", sheet["braked"], bounds)
@@ -129,6 +129,6 @@ def _tender(sheet: Worksheet) -> dict[str, float]:
     sheet.step("Tender with part supplies", load, "{G} + {S} × {counted} / 100", "kg", **operands)
     share, _ = sheet.constant("tender-braked")
     return {
-        "tender_block_force_kgf": sheet.work("Tender", formulas.block_force, _SHARE, "kgf", G=load, b=share),
+        "tender_block_force_kgf": sheet.work("Tender", physics.block_force, _SHARE, "kgf", G=load, b=share),
         "tender_cylinder_pressure_kgf_cm2": sheet.constant("tender-cylinder-pressure")[0],
     }

@@ -4,7 +4,7 @@ from collections import defaultdict
 from os import PathLike
 from typing import Any
 
-from braketables.calc import formulas
+from braketables import physics
 from braketables.calc.forces import find_piston_force
 from braketables.calc.parameters import Extrapolate, Untrusted
 from braketables.calc.result import Result, shown
@@ -65,7 +65,7 @@ def _calculate(sheet: Worksheet, vehicle: Vehicle) -> Result:
 
     def percentages(force: float) -> Row:
         weights = {"tare_percent": tare, "gross_percent": vehicle.gross}
-        return {key: weight and formulas.braked_percent(force, weight) for key, weight in weights.items()}
+        return {key: weight and physics.braked_percent(force, weight) for key, weight in weights.items()}
 
     cases, blocks = [], []
     for at, bogie in enumerate(vehicle.bogie):
@@ -112,7 +112,7 @@ def _least_tares(sheet: Worksheet, vehicle: Vehicle, at: int) -> dict[str, float
         side = 1 if other > own else -1
         operands = {"G": load.weight, "l": side * (other - load.at), "base": abs(other - own)}
         relief += sheet.work(
-            f"{bogie.name}: less {load.name}", formulas.lever_force, "{G} × {l} / {base}", "kg", **operands
+            f"{bogie.name}: less {load.name}", physics.lever_force, "{G} × {l} / {base}", "kg", **operands
         )
     tares = {}
     for number, axle in enumerate(bogie.axle):
@@ -136,7 +136,7 @@ def _ratio(bogie: Bogie, start: str, location: tuple[Any, ...]) -> float:
     ratios = {start: 1.0}
     for lever in bogie.lever:
         if lever.driven_by in ratios:
-            ratios[lever.name] = formulas.lever_force(ratios[lever.driven_by], *lever.arms)
+            ratios[lever.name] = physics.lever_force(ratios[lever.driven_by], *lever.arms)
     if max(ratios.values()) > _GREATEST_RATIO:
         raise _ImpossibleError(
             "the levers multiply the force beyond all reason", "Check their arms.", location
@@ -160,7 +160,7 @@ def _air_brake(
         driving = forces[lever.driven_by or PISTON]
         template = "{F} × {l1} / {l2}" + (" − {less}" if lever.less else "")
         template = f"{{η}} × ({template})" if lever.efficiency < 1 else template
-        force = lever.efficiency * (formulas.lever_force(driving, *lever.arms) - lever.less)
+        force = lever.efficiency * (physics.lever_force(driving, *lever.arms) - lever.less)
         operands = {
             "F": driving,
             "l1": lever.arms[0],
@@ -184,7 +184,7 @@ def _hand_brake(
     name = f"{bogie.name}, {HAND_BRAKE}"
     ratio = sheet.work(
         f"{name}: screw",
-        formulas.screw_ratio,
+        physics.screw_ratio,
         "2π × {r} / {h}",
         "",
         r=brake.wheel_radius,
@@ -195,7 +195,7 @@ def _hand_brake(
     )
     for driving, driven in brake.levers:
         ratio = sheet.work(
-            f"{name}: lever", formulas.lever_force, "{i} × {l1} / {l2}", "", i=ratio, l1=driving, l2=driven
+            f"{name}: lever", physics.lever_force, "{i} × {l1} / {l2}", "", i=ratio, l1=driving, l2=driven
         )
     onward = _ratio(bogie, brake.acts_on, location)
     if not onward:
@@ -208,7 +208,7 @@ def _hand_brake(
         if lever.name == brake.acts_on:
             forces[lever.name] = lever.efficiency * brake.force * ratio
         elif lever.driven_by in forces:
-            forces[lever.name] = lever.efficiency * formulas.lever_force(forces[lever.driven_by], *lever.arms)
+            forces[lever.name] = lever.efficiency * physics.lever_force(forces[lever.driven_by], *lever.arms)
     sheet.note("The hand brake is reckoned without the friction of its screw and without return forces.")
     return {"case": HAND_BRAKE, "input_force_kgf": brake.force, "ratio": whole}, forces
 
@@ -226,8 +226,8 @@ def _blocks(bogie: Bogie, case: str, forces: dict[str, float], tares: dict[str, 
                     "blocks": lever.blocks,
                     "force_kgf": force,
                     "total_kgf": lever.blocks * force,
-                    "pressure_kgf_cm2": bogie.block_area and formulas.block_pressure(force, bogie.block_area),
-                    "axle_percent": formulas.braked_percent(lever.blocks * force, weight) if weight else None,
+                    "pressure_kgf_cm2": bogie.block_area and physics.block_pressure(force, bogie.block_area),
+                    "axle_percent": physics.braked_percent(lever.blocks * force, weight) if weight else None,
                 }
             )
     return rows

@@ -2,7 +2,8 @@
 
 from typing import Annotated
 
-from braketables.calc import formulas, parameters
+from braketables import physics
+from braketables.calc import parameters
 from braketables.calc.parameters import Amount, Measure
 from braketables.calc.result import Result
 from braketables.calc.worksheet import Worksheet
@@ -41,7 +42,7 @@ def stopping(
         way = sheet["distance"]
         template = "{Q} × (({v1}² − {v2}²) / (2 × g × {s}) − {f} − {i})"
         brake = sheet.work(
-            "Brake resistance", formulas.brake_resistance, template, "kgf", **train, s=way, **line
+            "Brake resistance", physics.brake_resistance, template, "kgf", **train, s=way, **line
         )
         if brake < 0:
             sheet.note("The force is negative: the train slows within this distance without any brake.")
@@ -50,7 +51,7 @@ def stopping(
         if brake / sheet["weight"] + sheet["resistance"] + sheet["gradient"] <= 1e-12:
             raise invalid("force", "it does not slow the train on this gradient", "Give a greater force.")
         template = "({v1}² − {v2}²) / (2 × g × ({P} / {Q} + {f} + {i}))"
-        way = sheet.work("Distance", formulas.braking_distance, template, "m", **train, P=brake, **line)
+        way = sheet.work("Distance", physics.braking_distance, template, "m", **train, P=brake, **line)
     time = sheet.step(
         "Time", 2 * way / (first + last), "2 × {s} / ({v1} + {v2})", "s", s=way, v1=first, v2=last
     )

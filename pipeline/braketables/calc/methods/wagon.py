@@ -2,7 +2,8 @@
 
 from typing import Annotated
 
-from braketables.calc import formulas, parameters
+from braketables import physics
+from braketables.calc import parameters
 from braketables.calc.forces import find_piston_force
 from braketables.calc.parameters import About, Amount, Extrapolate, Measure, Untrusted, percentage
 from braketables.calc.result import Result, shown
@@ -103,7 +104,7 @@ def _spring_at_piston(sheet: Worksheet) -> float:
     if force is None or fraction is None:
         remedy = "Give m/a, such as 1/4, or 1 if the spring's force is the one felt at the piston."
         raise invalid("spring_fraction", "a value is required with this rigging spring", remedy)
-    formula = formulas.rigging_spring_at_piston
+    formula = physics.rigging_spring_at_piston
     return sheet.work(
         "Rigging spring at the piston", formula, "{KF} × {fraction}", "kgf", KF=force, fraction=fraction
     )
@@ -120,10 +121,10 @@ def _state(
     sheet: Worksheet, state: str, weight: float, braked: float, piston: float, eta: float
 ) -> tuple[float, float]:
     blocks = sheet.work(
-        f"Block force, {state}", formulas.block_force, "{G} × {b} / 100", "kgf", G=weight, b=braked
+        f"Block force, {state}", physics.block_force, "{G} × {b} / 100", "kgf", G=weight, b=braked
     )
     ratio = sheet.work(
-        f"Ratio, {state}", formulas.rigging_ratio, "{P} / ({K} × {η})", "", P=blocks, K=piston, η=eta
+        f"Ratio, {state}", physics.rigging_ratio, "{P} / ({K} × {η})", "", P=blocks, K=piston, η=eta
     )
     if "slack_adjuster" not in sheet:
         sheet.check("wagon-ratio-without-adjuster", f"The ratio, {state}, without a slack adjuster", ratio)
@@ -159,7 +160,7 @@ def _loaded(
             "Without a loaded braking percentage there is no load changeover: the block force stays the same."
         )
         braked = sheet.work(
-            "Braking, loaded", formulas.braked_percent, "100 × {P} / {G}", "%", P=blocks, G=weight
+            "Braking, loaded", physics.braked_percent, "100 × {P} / {G}", "%", P=blocks, G=weight
         )
     sheet.check("wagon-laden-braked", "The braking of the loaded wagon", braked)
     values = {
@@ -175,7 +176,7 @@ def _loaded(
 
 def _changeover(sheet: Worksheet, piston: float, ratio: float, eta: float) -> dict[str, float]:
     """The limit holds at the shortest stroke, where the piston force is greatest."""
-    name, formula = "Block force, loaded, at the shortest stroke", formulas.rigging_block_force
+    name, formula = "Block force, loaded, at the shortest stroke", physics.rigging_block_force
     blocks = sheet.work(name, formula, "{K} × {R} × {η}", "kgf", K=piston, R=ratio, η=eta)
     weight = sheet.given.get("changeover_weight", sheet["loaded_weight"])
     if not sheet["weight"] <= weight <= sheet["loaded_weight"]:
@@ -185,7 +186,7 @@ def _changeover(sheet: Worksheet, piston: float, ratio: float, eta: float) -> di
     # The changeover weight is at most the loaded one, so a breach at that weight is one at any.
     state = "changeover weight" if "changeover_weight" in sheet else "loaded weight and shortest stroke"
     braked = sheet.work(
-        f"Braking at the {state}", formulas.braked_percent, "100 × {P} / {G}", "%", P=blocks, G=weight
+        f"Braking at the {state}", physics.braked_percent, "100 × {P} / {G}", "%", P=blocks, G=weight
     )
     values = {"changeover_braked_percent": braked} if "changeover_weight" in sheet else {}
     if (rule := sheet.rule("wagon-changeover-braked")) and rule["most"]:

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from functools import partial
 
-from braketables.calc.formulas import lever_ratio
 from braketables.kinds.base import Draft, MisfitError, Place, Record, Records, as_line, row_of
 from braketables.kinds.levers.finding import find_blocks, title_of
 from braketables.kinds.levers.model import TOTAL, Block, Layout, Row, bare_slots
+from braketables.physics import lever_ratio
 from braketables.repair.resolver import Resolution
 from braketables.repair.slots import Slot
 

@@ -10,7 +10,7 @@ from braketables.kinds.pistons.model import Layout
 from braketables.repair.resolver import Resolution
 from braketables.repair.slots import Label, Slot
 from braketables.repair.verdicts import Verdict
-from braketables.status import Status
+from braketables.schema.status import Status
 
 # No spring moves by more than this, in kgf, when a stroke is misread; most digit errors are larger.
 _SMALL_SHIFT = 45

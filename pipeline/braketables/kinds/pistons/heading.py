@@ -8,10 +8,10 @@ from itertools import pairwise, takewhile
 from statistics import median
 from typing import Any
 
-from braketables.calc.formulas import piston_area
 from braketables.kinds import headings
 from braketables.kinds.base import MisfitError
 from braketables.kinds.pistons.model import Layout, Position
+from braketables.physics import piston_area
 from braketables.read.passages import Passage, TextRow
 from braketables.repair.spelling import spellings
 from braketables.repair.splitting import LONGEST_LINE, TOKEN

@@ -5,8 +5,8 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from braketables.calc.formulas import piston_area
 from braketables.kinds.base import Count, Size, Strict, TableLayout
+from braketables.physics import piston_area
 from braketables.read.passages import TextRow
 from braketables.repair.slots import Format
 

@@ -5,12 +5,12 @@ from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
 
-from braketables.calc.formulas import piston_area
 from braketables.kinds.base import MisfitError
 from braketables.kinds.pistons import heading
 from braketables.kinds.pistons.drafting import cylinder_blocks, trial_line
 from braketables.kinds.pistons.finding import find_rows
 from braketables.kinds.pistons.model import Column, Layout, Role, Row, format_of
+from braketables.physics import piston_area
 from braketables.read.passages import Passage, TextRow
 from braketables.repair.splitting import LONGEST_LINE, TOKEN, splittings, suitability
 

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from braketables.calc.formulas import spring_force
 from braketables.kinds.base import KGF_CM2_IN_KPA, KGF_IN_N, Draft, Record, Records, row_of, scaled
+from braketables.physics import spring_force
 from braketables.repair.relations.constraints import Fit
 from braketables.repair.resolver import Resolution
 from braketables.repair.slots import Slot
-from braketables.status import TRUSTED, Status
+from braketables.schema.status import TRUSTED, Status
 
 # The declared line whose height is the return spring's force.
 SPRING_LINE = "return spring line"

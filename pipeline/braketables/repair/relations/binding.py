@@ -1,9 +1,10 @@
 """Finds the cells that each declared relation is about."""
 
+import operator
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import pairwise
-from typing import Any
+from typing import Any, TypeVar
 
 from braketables.repair.relations import declarations as declared
 from braketables.repair.relations.constraints import (
@@ -19,11 +20,15 @@ from braketables.repair.relations.declarations import Relation, Selector, Tolera
 from braketables.repair.relations.expressions import PREVIOUS, Expression, Functions, split_equation
 from braketables.repair.slots import Label, Labels, Slot
 
+Margins = TypeVar("Margins", bound=Tolerant)
+
 
 def _groups(slots: Iterable[Slot], by: Sequence[str]) -> list[list[Slot]]:
+    """Slots that agree in the labels `by`. Those printed in different units are never in one group."""
     groups: dict[tuple[Label | None, ...], list[Slot]] = defaultdict(list)
     for slot in slots:
-        groups[tuple(slot.field if key == "field" else slot.labels.get(key) for key in by)].append(slot)
+        labels = (slot.field if key == "field" else slot.labels.get(key) for key in by)
+        groups[slot.scale, *labels].append(slot)
     return list(groups.values())
 
 
@@ -84,9 +89,25 @@ class _Index:
         return cells, constants
 
 
-def as_function(expression: Expression, names: Sequence[str], constants: dict[str, float]) -> Function:
-    """The expression as a function of a list of values, one for each of `names`."""
-    return lambda values: expression(dict(zip(names, values, strict=True)) | constants)
+def as_function(
+    expression: Expression, cells: Mapping[str, Slot], constants: dict[str, float], result_scale: float = 1.0
+) -> Function:
+    """The expression as a function of a list of printed values, one for each of `cells`."""
+    names, scales = list(cells), [slot.scale for slot in cells.values()]
+
+    def function(values: Sequence[Any]) -> Any:
+        return expression(dict(zip(names, values, strict=True)) | constants)
+
+    if result_scale == 1 and all(scale == 1 for scale in scales):
+        return function
+    return lambda values: function(list(map(operator.mul, values, scales))) / result_scale
+
+
+def _in_printed_unit(margins: Margins, slot: Slot) -> Margins:
+    """A declared tolerance is in the relations' unit, but residuals are in that of the print."""
+    if slot.scale == 1:
+        return margins
+    return margins.model_copy(update={"tolerance": margins.tolerance / slot.scale})
 
 
 def _formulas(relation: declared.Formula, index: _Index, functions: Functions) -> list[Equation]:
@@ -99,11 +120,11 @@ def _formulas(relation: declared.Formula, index: _Index, functions: Functions) -
             result = slot if leading == name else index.find(name, slot)
             if result and (bound := index.bind(expression, slot, relation.across)):
                 cells, constants = bound
-                function = as_function(expression, list(cells), constants)
+                function = as_function(expression, cells, constants, result.scale)
                 rounded = [place for place, each in enumerate(cells) if each in relation.rounded]
                 equations.append(
                     Equation(
-                        relation,
+                        _in_printed_unit(relation, result),
                         relation.formula,
                         [result, *cells.values()],
                         function,
@@ -167,12 +188,12 @@ def _fits(relation: declared.Trend, index: _Index, functions: Functions, covered
             for expression in expressions:
                 if bound := index.bind(expression, slot, relation.across):
                     cells = {relation.of: slot} | bound[0]
-                    function = as_function(expression, list(cells), bound[1])
+                    function = as_function(expression, cells, bound[1])
                     points.append(
                         Point(list(cells.values()), function, f"{expression.text} {shape}", float(x))
                     )
                     break
-        fit = Fit(relation, points)
+        fit = Fit(_in_printed_unit(relation, group[0]), points)
         if len(points) > fit.parameters and len({point.x for point in points}) >= fit.parameters:
             yield fit
 
@@ -211,24 +232,27 @@ def bind(relations: Iterable[Relation], slots: Sequence[Slot], functions: Functi
     """The constraints that `relations` put on `slots`. A relation that finds no cells gives none."""
     index = _Index(slots)
     constraints: list[Constraint] = []
-    fitted: dict[str | None, set[Slot]] = defaultdict(set)
+    checked: dict[str, set[Slot]] = defaultdict(set)
     for relation in relations:
         match relation:
             case declared.Formula():
-                constraints += _formulas(relation, index, functions)
+                for equation in _formulas(relation, index, functions):
+                    constraints.append(equation)
+                    checked[relation.name].add(equation.slots[0])
             case declared.Total():
                 constraints += _totals(relation, index)
             case declared.Trend():
-                for fit in _fits(relation, index, functions, fitted[relation.unless]):
+                covered = {slot for name in as_list(relation.unless) for slot in checked[name]}
+                for fit in _fits(relation, index, functions, covered):
                     constraints.append(fit)
-                    fitted[relation.name].update(point.slots[0] for point in fit.points)
+                    checked[relation.name].update(point.slots[0] for point in fit.points)
             case declared.Monotone():
                 constraints += _runs(relation, index)
             case declared.Equal():
                 constraints += _repetitions(relation, index)
             case declared.Step():
                 for group in _groups(index.select(relation.of, relation.where), ["table"]):
-                    constraints.append(Multiple(relation.name, group, relation.step))
+                    constraints.append(Multiple(relation.name, group, relation.step or 0.0))
     return constraints
 
 

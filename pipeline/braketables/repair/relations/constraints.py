@@ -189,7 +189,7 @@ class Repetition:
 
 @dataclass(eq=False)
 class Multiple:
-    """Cells printed in steps, such as to the nearest 5."""
+    """Cells printed in steps, such as to the nearest 5. A step of 0 is yet to be found from the readings."""
 
     name: str
     slots: list[Slot]

@@ -88,8 +88,8 @@ class Trend(Tolerant):
     least: float = float("-inf")
     most: float = float("inf")
     rising: bool = False
-    # Leave out the cells that this other line covers.
-    unless: str | None = None
+    # Leave out the cells that these earlier lines or formulas check.
+    unless: str | list[str] = []
 
     def expressions(self, functions: Functions) -> list[Expression]:
         texts = self.formula if isinstance(self.formula, list) else [self.formula or self.of]
@@ -118,7 +118,8 @@ class Equal(_Declared):
 class Step(_Declared):
     type: Literal["step"]
     of: str | list[str]
-    step: Annotated[float, Field(gt=0, allow_inf_nan=False)]
+    # In the printed unit. Without it, each table's step is found from its readings.
+    step: Annotated[float, Field(gt=0, allow_inf_nan=False)] | None = None
 
 
 Relation = Annotated[Formula | Total | Trend | Monotone | Equal | Step, Field(discriminator="type")]

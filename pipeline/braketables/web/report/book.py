@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from braketables.query.store import Snapshot
-from braketables.status import TRUSTED, Status
+from braketables.schema.status import TRUSTED, Status
 from braketables.web.report.templating import unit_text, value_text
 
 Row = dict[str, Any]

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from statistics import median
 
 from braketables.repair.spelling import show
-from braketables.status import TRUSTED, Status
+from braketables.schema.status import TRUSTED, Status
 from braketables.web.report.book import Book, Row, Source, Table
 from braketables.web.report.charts import Chart, Point, Series
 

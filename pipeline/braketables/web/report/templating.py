@@ -7,7 +7,7 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from braketables.repair.spelling import show
-from braketables.status import MEANINGS, TRUSTED, Status
+from braketables.schema.status import MEANINGS, TRUSTED, Status
 
 TEMPLATES = Path(__file__).parent / "templates"
 ASSETS = Path(__file__).parent / "assets"

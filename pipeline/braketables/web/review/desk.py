@@ -6,15 +6,15 @@ import threading
 from dataclasses import dataclass
 from pathlib import Path
 
-from braketables.curation import curate
 from braketables.errors import BrakeTablesError, InputError, UsageError
+from braketables.schema.status import TRUSTED
 from braketables.sources.corrections import Correction, Corrections
 from braketables.sources.decisions import Change, DecidedMeanwhileError, change_entry, in_words, revert
 from braketables.sources.reading import Progress
-from braketables.status import TRUSTED
 from braketables.web.review.evidence import Evidence
 from braketables.web.review.ranking import doubts
 from braketables.web.review.trial import culprit
+from braketables.workflows.curate import curate
 
 _log = logging.getLogger(__name__)
 

@@ -5,7 +5,6 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
-from braketables.curation import Curation
 from braketables.query.names import invalid, quoted
 from braketables.repair.relations.constraints import (
     Check,
@@ -17,10 +16,11 @@ from braketables.repair.relations.constraints import (
     Repetition,
 )
 from braketables.repair.spelling import show, spellings
+from braketables.schema.status import TRUSTED
 from braketables.sources.corrections import Correction
-from braketables.status import TRUSTED
 from braketables.web.report.book import Row
 from braketables.web.report.templating import number_text
+from braketables.workflows.curate import Curation
 
 _NEWTON_STEPS = 20
 

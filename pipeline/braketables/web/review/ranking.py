@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import dataclass
 
 from braketables.repair.relations.constraints import Fit, Repetition
-from braketables.status import TRUSTED, Status
+from braketables.schema.status import TRUSTED, Status
 from braketables.web.report.templating import counted
 from braketables.web.review.evidence import Evidence, cells_of, is_loose
 

@@ -11,10 +11,10 @@ from pathlib import Path
 import uvicorn
 
 import braketables
-from braketables.cli.progress import page_progress, say
 from braketables.errors import OutputError
 from braketables.locations import default_raw
 from braketables.query.names import invalid
+from braketables.terminal import page_progress, say
 from braketables.web.report.templating import counted
 from braketables.web.review.desk import Desk
 from braketables.web.review.routes import create_app, one_line

@@ -4,8 +4,8 @@ from pathlib import Path
 from typing import Any
 
 from braketables.repair.spelling import show
+from braketables.schema.status import TRUSTED
 from braketables.sources.decisions import in_words
-from braketables.status import TRUSTED
 from braketables.web.report.book import Row, origin_of, place_of
 from braketables.web.report.printed import IN_LINES, as_grid
 from braketables.web.report.templating import environment

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from braketables.status import Status
+from braketables.schema.status import Status
 
 FieldType = Literal["string", "integer", "number", "boolean"]
 
@@ -24,6 +24,8 @@ class Dataset:
     description: str
     key: str
     fields: tuple[Field, ...]
+    # The columns that a reader wants first, for a view that has no room for all.
+    main: tuple[str, ...] = ()
 
     @property
     def columns(self) -> list[str]:
@@ -87,6 +89,15 @@ _DATASETS = (
             STATUS,
             CONFIDENCE,
         ),
+        main=(
+            "cell_id",
+            "brake_type",
+            "cylinder_inch",
+            "pressure_kgf_cm2",
+            "stroke_mm",
+            "force_kgf",
+            "status",
+        ),
     ),
     Dataset(
         "lever_dimensions",
@@ -108,6 +119,7 @@ _DATASETS = (
             STATUS,
             CELL_IDS,
         ),
+        main=("row_id", "weight_from_t", "weight_to_t", "a_mm", "b_mm", "ratio", "status"),
     ),
     Dataset(
         "spring_forces",
@@ -129,6 +141,7 @@ _DATASETS = (
             STATUS,
             CELL_IDS,
         ),
+        main=("row_id", "kind", "basis", "cylinder_inch", "stroke_mm", "force_kgf", "status"),
     ),
     Dataset(
         "cylinders",
@@ -143,6 +156,7 @@ _DATASETS = (
             STATUS,
             CELL_IDS,
         ),
+        main=("row_id", "cylinder_inch", "diameter_mm", "area_cm2", "status"),
     ),
     Dataset(
         "cylinder_forces",
@@ -163,6 +177,7 @@ _DATASETS = (
             STATUS,
             CELL_IDS,
         ),
+        main=("row_id", "cylinder_inch", "pressure_kgf_cm2", "gross_force_kgf", "status"),
     ),
     Dataset(
         "brake_rules",
@@ -180,6 +195,7 @@ _DATASETS = (
             STATUS,
             CELL_IDS,
         ),
+        main=("rule_id", "quantity", "least", "most", "unit", "binding", "status"),
     ),
     Dataset(
         "worked_examples",
@@ -199,6 +215,7 @@ _DATASETS = (
             CELL_ID,
             CELL_IDS,
         ),
+        main=("row_id", "name", "printed_result", "recomputed_result", "unit", "status"),
     ),
     Dataset(
         "cells",
@@ -235,6 +252,7 @@ _DATASETS = (
             _text("box", "JSON [left, top, right, bottom] in pixels of the original page"),
             _flag("manual", "Whether an entry in corrections.toml decided the cell"),
         ),
+        main=("cell_id", "raw_text", "value", "unit", "status", "confidence"),
     ),
     Dataset(
         "tables",
@@ -256,6 +274,7 @@ _DATASETS = (
             _number("least_trusted_share", "The floor on that share, below which a build fails"),
             _text("lost", "What the source printed but could not be recovered"),
         ),
+        main=("table_id", "kind", "title", "cell_count", "trusted_share"),
     ),
 )
 

@@ -5,20 +5,20 @@ A formula checks nothing and clamps nothing; the calculators hold their inputs t
 
 from collections.abc import Callable
 
-from braketables.calc.formulas.cylinder import (
+from braketables.physics.cylinder import (
     gross_force,
     piston_area,
     piston_force,
     rigging_spring_at_piston,
     spring_force,
 )
-from braketables.calc.formulas.hanger import (
+from braketables.physics.hanger import (
     hanger_block_force,
     hanger_horizontal_force,
     hanger_pull,
     hanger_vertical_force,
 )
-from braketables.calc.formulas.motion import (
+from braketables.physics.motion import (
     adhesion_used,
     brake_force,
     brake_resistance,
@@ -27,7 +27,7 @@ from braketables.calc.formulas.motion import (
     lost_time,
     mean_deceleration,
 )
-from braketables.calc.formulas.rigging import (
+from braketables.physics.rigging import (
     block_force,
     block_pressure,
     braked_percent,

@@ -4,12 +4,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from braketables.extraction import has_forces, resolve_alone, split_at_titles, template_for
 from braketables.kinds import AnyLayout, headings, numbers
 from braketables.kinds.base import MisfitError
 from braketables.read.passages import Passage
 from braketables.repair.relations.declarations import Relation
-from braketables.status import TRUSTED, Status
+from braketables.schema.status import TRUSTED, Status
+from braketables.workflows.extract import has_forces, resolve_alone, split_at_titles, template_for
 
 # A kind fits if it finds a value for this share of the cells that it expects.
 _LEAST_READ = 0.5

@@ -7,7 +7,6 @@ from typing import Any
 
 import pyarrow as pa
 
-from braketables.curation import Curation, Folder, curate
 from braketables.errors import InputError, StaleError
 from braketables.locations import DESCRIPTOR, default_data
 from braketables.publish.folder import publish
@@ -16,6 +15,7 @@ from braketables.publish.gate_process import waiting_gate
 from braketables.publish.package import package_files, to_arrow
 from braketables.query.store import open_snapshot
 from braketables.sources.reading import Progress
+from braketables.workflows.curate import Curation, Folder, curate
 
 
 @dataclass(frozen=True)

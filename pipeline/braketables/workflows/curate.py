@@ -8,21 +8,21 @@ from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
 
-from braketables.calc.formulas import FORMULAS
 from braketables.kinds import headings
 from braketables.kinds.base import Draft, Record, Records
 from braketables.locations import default_raw
-from braketables.publish.fields import DATASETS
+from braketables.physics import FORMULAS
 from braketables.repair.relations.binding import check_names
 from braketables.repair.relations.constraints import Check
 from braketables.repair.relations.declarations import Relation
 from braketables.repair.resolver import Resolution, resolve
 from braketables.repair.slots import Slot
+from braketables.schema.fields import DATASETS
+from braketables.schema.status import TRUSTED, Status
 from braketables.sources.corrections import Corrections
 from braketables.sources.expectations import Expectations
 from braketables.sources.reading import Progress, Reader
 from braketables.sources.source import Source, read_sources
-from braketables.status import TRUSTED, Status
 
 Folder = str | PathLike[str]
 

@@ -12,20 +12,20 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from braketables.calc.formulas import FORMULAS
-from braketables.curation import audit, resolve_drafts, rows_of
 from braketables.errors import BrakeTablesError, InputError, UsageError
 from braketables.kinds import AnyLayout, headings, levers, make_draft, numbers, pistons
 from braketables.kinds.base import Draft, MisfitError, Record, Records
 from braketables.kinds.pistons.long_form import as_printed
-from braketables.publish.fields import DATASETS
+from braketables.physics import FORMULAS
 from braketables.read.grid import Grid
 from braketables.read.passages import Passage, grid_passage
 from braketables.repair.relations.binding import check_names
 from braketables.repair.relations.declarations import DeclaredRelations, Relation
 from braketables.repair.resolver import Resolution
+from braketables.schema.fields import DATASETS
 from braketables.sources.expectations import Expectations
 from braketables.sources.reading import Progress, read_passages
+from braketables.workflows.curate import audit, resolve_drafts, rows_of
 
 File = str | PathLike[str]
 

@@ -5,7 +5,7 @@ import textwrap
 
 import tomlkit
 
-from braketables.sources.guessing import Guess
+from braketables.workflows.guessing import Guess
 
 # A new table's floor leaves this much room below what it reaches today.
 _FLOOR_MARGIN = 0.8

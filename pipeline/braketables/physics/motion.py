@@ -1,6 +1,6 @@
 """Deceleration, stopping distance and adhesion."""
 
-STANDARD_GRAVITY = 9.80665
+from braketables.schema.units import STANDARD_GRAVITY
 
 
 def lost_time(response_time: float, build_up_time: float) -> float:

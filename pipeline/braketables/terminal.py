@@ -1,10 +1,20 @@
-"""Progress and messages, on standard error."""
+"""Results on standard output; progress and messages on standard error."""
 
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 
 from braketables.rows import printable
+
+
+def print_text(text: str) -> None:
+    """Write to standard output in UTF-8, whatever the locale is."""
+    sys.stdout.flush()
+    if hasattr(sys.stdout, "buffer"):
+        sys.stdout.buffer.write(text.encode(errors="backslashreplace"))
+    else:
+        sys.stdout.write(text)
+    sys.stdout.flush()
 
 
 def say(lines: Iterable[object], prefix: str = "") -> None:

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from typing import Any
 
-from braketables.publish.fields import DATASETS
 from braketables.query.names import pick
 from braketables.query.store import Data, Snapshot, open_snapshot
+from braketables.schema.fields import DATASETS
 
 COLUMNS = ["dataset", "id", "change", "column", "old", "new", "old_status", "new_status"]
 

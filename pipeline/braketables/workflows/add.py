@@ -12,13 +12,13 @@ from filelock import FileLock
 
 from braketables.atomic import write_atomically
 from braketables.errors import BrakeTablesError, InputError, UsageError
-from braketables.extraction import File, by_page, table_name
 from braketables.read.decode import read_text
-from braketables.sources.entries import source_head, table_entry
 from braketables.sources.expectations import Expectations
-from braketables.sources.guessing import Guess, guess_page
 from braketables.sources.reading import Progress, read_passages
 from braketables.sources.source import SOURCE_FILE, Source
+from braketables.workflows.entries import source_head, table_entry
+from braketables.workflows.extract import File, by_page, table_name
+from braketables.workflows.guessing import Guess, guess_page
 
 _KINDS = ("piston-forces", "lever-dimensions", "numbers")
 _RESERVED = (SOURCE_FILE, "corrections.toml")

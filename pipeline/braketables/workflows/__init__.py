@@ -1,0 +1,1 @@
+"""The pipeline itself: `extract`, `add`, `build` and `diff`, each a short run through the parts below."""

@@ -5,12 +5,14 @@ import io
 import json
 import math
 import re
-import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 Row = Mapping[str, Any]
 
+# More digits than any table prints, and few enough to hide the noise of binary fractions.
+_SHOWN_DIGITS = 12
 _FORMULA = re.compile(r"\s*(?:[=@]|[+-](?![\s+-]*\Z|[\d\s.,]*%?\Z))")
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
 
@@ -109,32 +111,45 @@ def text_width(text: str) -> int:
     """Columns that `text` takes in a terminal."""
     if text.isascii():
         return len(text)
-    return sum(
-        0 if unicodedata.combining(letter) else 2 if unicodedata.east_asian_width(letter) in "WF" else 1
-        for letter in text
-    )
+    from rich.cells import cell_len
+
+    return cell_len(text)
 
 
-def _aligned(name: str, values: list[Any]) -> list[str]:
-    """A column under its heading: numbers on their decimal point, everything else to the left."""
-    texts = [printable(_text(value, 12)) for value in values]
+@dataclass(frozen=True)
+class TextColumn:
+    """A column of a table as printable text. Numbers are padded so that their decimal points line up."""
+
+    heading: str
+    texts: list[str]
+    numeric: bool
+
+    def pad(self, text: str, width: int) -> str:
+        """Numbers go to the right, everything else to the left."""
+        padding = " " * (width - text_width(text))
+        return padding + text if self.numeric else text + padding
+
+
+def _text_column(name: str, values: list[Any]) -> TextColumn:
+    texts = [printable(_text(value, _SHOWN_DIGITS)) for value in values]
     numeric = any(texts) and all(value is None or type(value) in (int, float) for value in values)
     if numeric:
         fractions = [len(text) - text.index(".") if "." in text else 0 for text in texts]
         longest = max(fractions)
         texts = [text + " " * (longest - fraction) for text, fraction in zip(texts, fractions, strict=True)]
-    heading = printable(name)
-    width = max(map(text_width, (heading, *texts)))
+    return TextColumn(printable(name), texts, numeric)
 
-    def pad(text: str) -> str:
-        padding = " " * (width - text_width(text))
-        return padding + text if numeric else text + padding
 
-    return [pad(heading), "-" * width, *map(pad, texts)]
+def text_columns(rows: Iterable[Row], columns: Sequence[str]) -> list[TextColumn]:
+    """The named columns as text; a missing value is blank."""
+    listed = list(rows)
+    return [_text_column(name, [plain(row.get(name)) for row in listed]) for name in columns]
 
 
 def to_table(rows: Iterable[Row], columns: Sequence[str]) -> str:
-    """Aligned columns, a line to a row. Nothing is cut or wrapped; a missing value is blank."""
-    listed = list(rows)
-    aligned = [_aligned(name, [plain(row.get(name)) for row in listed]) for name in columns]
+    """Aligned columns, a line to a row. Nothing is cut or wrapped."""
+    aligned = []
+    for column in text_columns(rows, columns):
+        width = max(map(text_width, (column.heading, *column.texts)))
+        aligned.append([column.pad(text, width) for text in (column.heading, "-" * width, *column.texts)])
     return "".join("  ".join(line).rstrip() + "\n" for line in zip(*aligned, strict=True))

@@ -5,12 +5,21 @@ from typing import Annotated
 
 import typer
 
-from braketables.cli.output import DataOption, Format, FormatOption, print_rows
-from braketables.query.filters import OPERATORS
-from braketables.query.selection import select
+from braketables.cli.output import AllColumnsOption, DataOption, Format, FormatOption, print_rows
+from braketables.query.filters import OPERATORS, conditions
+from braketables.query.names import pick
+from braketables.query.selection import Selection, select, split_names
 from braketables.schema.fields import DATASETS
 
 _WHERE = f"COLUMN=VALUE, or COLUMN__OP=VALUE with OP one of {', '.join(OPERATORS)}. Repeat to narrow."
+
+
+def _main_columns(selection: Selection, filters: list[str], sort: list[str] | None) -> list[str]:
+    """The dataset's main columns, and those that the user sorts by or compares with a bound."""
+    main = DATASETS[selection.name].main if selection.name in DATASETS else ()
+    compared = [key.partition("__")[0] for key, _ in conditions(filters) if "__" in key]
+    asked = [name.lstrip("+-") for name in (*split_names(sort), *compared)]
+    return [*main, *(pick(name, selection.columns, "column", "columns") for name in asked)] if main else []
 
 
 def command(
@@ -21,6 +30,7 @@ def command(
         bool, typer.Option("--trusted", help="Only verified, corrected and inferred rows.")
     ] = False,
     columns: Annotated[list[str] | None, typer.Option(metavar="A,B", help="Columns to show.")] = None,
+    all_columns: AllColumnsOption = False,
     sort: Annotated[
         list[str] | None, typer.Option(metavar="A,-B", help="Columns to sort by, descending after a -.")
     ] = None,
@@ -33,9 +43,10 @@ def command(
 
     Example: braketables query piston_forces --where brake_type=Kssbr --where stroke_mm__gte=100 --trusted
     """
+    filters = [*(where or ()), *(more or ())]
     selection = select(
         dataset,
-        where=[*(where or ()), *(more or ())],
+        where=filters,
         trusted=trusted,
         columns=columns,
         sort=sort,
@@ -43,7 +54,8 @@ def command(
         offset=offset,
         data=data,
     )
-    print_rows(selection.rows(), selection.columns, format)
+    main = () if columns else _main_columns(selection, filters, sort)
+    print_rows(selection.rows(), selection.columns, format, main=main, all_columns=all_columns)
     if format is Format.TABLE and not selection.total:
         print("No row matches.", file=sys.stderr)
     elif format is Format.TABLE and len(selection) < selection.total:

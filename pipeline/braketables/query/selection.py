@@ -29,11 +29,16 @@ class Selection:
     columns: tuple[str, ...]
     total: int
 
+    @property
+    def name(self) -> str:
+        """The dataset's name."""
+        return self._index.name
+
     def __len__(self) -> int:
         return len(self._positions)
 
     def __repr__(self) -> str:
-        return f"<Selection of {len(self)} rows from {self._index.name}>"
+        return f"<Selection of {len(self)} rows from {self.name}>"
 
     def rows(self) -> list[dict[str, Any]]:
         """A dict for each row, with None for a missing value."""

@@ -5,6 +5,7 @@ from openpyxl import Workbook
 
 from braketables.errors import InputError
 from braketables.read.typed import read_typed, workbook
+from braketables.read.typed.dittos import resolve_dittos
 
 ROWS = [["Zoll", "Fläche", "70"], ['8"', "323,7", "1.250"], ['10"', "", "2 060"]]
 PLAIN = 'Zoll;Fläche;70\n8";323,7;1.250\n10";;2 060\n'
@@ -70,7 +71,8 @@ def test_a_new_heading_after_a_gap_starts_a_table(tmp_path):
         ("Zoll,cm²,70\n6,177,1390\n8,323,7,2560\n", "line 3: this row has 4 fields"),
         ("Art,Ventil,cm²\nKbr,V5,177\nKbr,V5,323,7\n", "line 3: this row has 4 fields"),
         ('a;b\n1;"open\n2;3\n', "line 2: .*quotes do not close"),
-        ("", "holds no table"),
+        ("", "the file is empty"),
+        (" \r\n", "the file is empty"),
         ("only\none column\n", "holds no table"),
         ("a,b\n" * 600_000, "limit of 1,000,000 cells"),
         ("PK\x03\x04 cut short", "damaged"),
@@ -123,3 +125,61 @@ def test_a_workbook_that_unpacks_too_far_is_refused(tmp_path, monkeypatch):
     monkeypatch.setattr(workbook, "MAX_UNPACKED_BYTES", 1000)
     with pytest.raises(InputError, match="unpacks to more than the limit"):
         read_typed(save(tmp_path, Workbook()))
+
+
+@pytest.mark.parametrize(
+    ("value", "number_format", "text"),
+    [
+        (12.5, "0.00", "12.50"),
+        (1, "0.000", "1.000"),
+        (2.345, "0.00", "2.35"),
+        (-0.04, "0.0", "0.0"),
+        (1250.5, '#,##0.00 "kg.";[Red]-#,##0.00', "1250.50"),
+        (12.5, "0.0#", "12.5"),
+        (12.456, "0.0#", "12.46"),
+        (12.456, "General", "12.456"),
+        (12.456, "0.0E+00", "12.456"),
+        (12456, "#,##0,", "12456"),
+        (0.085, "0.00%", "8.50%"),
+        (8.5, '0.0"%"', "8.5"),
+        (14.5, "# ?/?", "14 1/2"),
+        (0.76, "# ?/4", "3/4"),
+        (0.43, "# ?/?", "0.43"),
+    ],
+)
+def test_a_number_has_the_digits_that_its_format_shows(tmp_path, value, number_format, text):
+    book = Workbook()
+    book.active.append(["a", value])
+    book.active["B1"].number_format = number_format
+    assert read_typed(save(tmp_path, book))[0].rows == [["a", text]]
+
+
+def test_what_a_workbook_hides_gets_a_note(tmp_path):
+    book = Workbook()
+    sheet = book.active
+    for row in (["a", "b", "c"], [1, 2, 3], [4, 5, 6.25]):
+        sheet.append(row)
+    sheet.row_dimensions[2].hidden = sheet.row_dimensions[9].hidden = sheet.column_dimensions["B"].hidden = (
+        True
+    )
+    sheet["C3"].number_format = "0.0"
+    book.create_sheet("old").sheet_state = "hidden"
+    notes = []
+    (grid,) = read_typed(save(tmp_path, book), notes)
+    assert grid.rows[1:] == [["1", "2", "3"], ["4", "5", "6.3"]]
+    assert [note.split(": ", 1)[1] for note in notes] == [
+        "hidden sheets were not read: 'old'.",
+        "hidden rows were read like the others: 2.",
+        "hidden columns were read like the others: B.",
+        "numbers were rounded as their format shows them: C3.",
+    ]
+
+
+def test_a_ditto_mark_repeats_the_text_above(tmp_path):
+    (grid,) = read(tmp_path, 'Art;Zoll;kg\n„;8";12 kg\nKbr 8;„;15 „\ndesgl.;10";\n„ 10;do.;„\n')
+    assert resolve_dittos(grid, first_row=1).rows[1:] == [
+        ["„", '8"', "12 kg"],
+        ["Kbr 8", '8"', "15 kg"],
+        ["Kbr 8", '10"', ""],
+        ["Kbr 10", '10"', "„"],
+    ]

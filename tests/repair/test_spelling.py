@@ -8,7 +8,7 @@ from braketables.read.grid import Cell
 from braketables.repair import confusions
 from braketables.repair.likelihood import Likelihood
 from braketables.repair.slots import Format, Text
-from braketables.repair.spelling import spellings
+from braketables.repair.spelling import fraction_step, spellings
 
 
 @given(
@@ -43,3 +43,32 @@ def test_a_single_misreading_is_a_candidate_at_its_edit_distance(printed, place,
     text = digits[:place] + glyph + digits[place + 1 :]
     numbers, costs = confusions.candidates(text)[len(digits), False]
     assert costs[numbers.index(printed)] == pytest.approx(confusions.misreading_cost(text, digits))
+
+
+@pytest.mark.parametrize(
+    ("text", "value", "step"),
+    [
+        ("14½", 14.5, 0.5),
+        ("14 ½", 14.5, 0.5),
+        ("14 1/2", 14.5, 0.5),
+        ("19-1/4", 19.25, 0.25),
+        ("19¹⁄₄", 19.25, 0.25),
+        ("-2⅜", -2.375, 0.125),
+        ("¾.", 0.75, 0.25),
+        ("5/16", 0.3125, 0.0625),
+        ("33⅓", 33.333333, 1 / 3),
+        ("22½°", 22.5, 0.5),
+        ("15°", 15, None),
+        ("0,785.", 0.785, None),
+        ("0,75,", 0.75, None),
+    ],
+)
+def test_fractions_and_marks_have_their_values(text, value, step):
+    assert ([each.value for each in spellings(text)], fraction_step(text)) == ([value], step)
+
+
+@pytest.mark.parametrize(
+    "text", ["141/2", "8/3", "1/0", "8/31", "1887/88", "12³", "15°30", "12..", "½½", "1,5½"]
+)
+def test_these_are_no_fractions(text):
+    assert spellings(text) == []

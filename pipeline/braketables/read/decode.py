@@ -58,6 +58,18 @@ def read_text(path: str | PathLike[str], *, max_bytes: int = MAX_TEXT_BYTES) -> 
     return decode(read_bytes(path, max_bytes=max_bytes), path)
 
 
+def empty_file_error(file: str | PathLike[str]) -> InputError:
+    return InputError("the file is empty", "Check that it was saved or copied in full.", file)
+
+
+def filled_text(data: bytes, file: str | PathLike[str]) -> str:
+    """As `decode`, for a file that must hold something."""
+    text = decode(data, file)
+    if not text or text.isspace():
+        raise empty_file_error(file)
+    return text
+
+
 def decode(data: bytes, file: str | PathLike[str]) -> str:
     r"""Text from UTF-8, UTF-16 or Windows-1252: no byte order mark, lines ending in "\n", letters composed.
 

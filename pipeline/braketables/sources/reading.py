@@ -1,4 +1,4 @@
-"""Reads any supported file as passages: OCR text directly, everything else through its grids."""
+"""Reads any supported file as passages: text directly, everything else through its grids."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
@@ -7,17 +7,15 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from braketables.errors import BrakeTablesError
-from braketables.read.decode import read_text
+from braketables.read.documents import TEXT_SUFFIXES, read_filled_text
 from braketables.read.passages import Passage, grid_passage, text_passage
 
 Progress = Callable[[int, int], None]
 
-_TEXT_SUFFIXES = ("", ".txt", ".text", ".md", ".ocr")
-
 
 def is_text(path: Path) -> bool:
-    """Whether a file is to be read as lines of OCR text."""
-    return path.suffix.lower() in _TEXT_SUFFIXES and not path.is_dir()
+    """Whether a file is to be read as lines of text."""
+    return path.suffix.lower() in TEXT_SUFFIXES and not path.is_dir()
 
 
 @dataclass
@@ -41,7 +39,7 @@ def read_passages(
     read = Passages()
     for path in filter(is_text, paths):
         try:
-            read.passages.append(text_passage(str(path), read_text(path)))
+            read.passages.append(text_passage(str(path), read_filled_text(path)))
         except BrakeTablesError as error:
             read.failures.append(error)
     if others := [path for path in paths if not is_text(path)]:

@@ -2,16 +2,23 @@
 
 import re
 from bisect import bisect_left
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import pairwise
 
 from braketables.errors import InputError
-from braketables.read.grid import Cell, Grid
+from braketables.read.grid import Cell, Grid, Origin
 
 MAX_CELLS = 1_000_000
 
-_NUMBER = re.compile(r"[-+−(]?[.,]?\d[\d\s.,'’·%\"″—–-]*\)?")
+_DIGIT = r"\d¼-¾⅐-⅞"
+_NUMBER = re.compile(rf"[-+−(\[]?[.,·]?[{_DIGIT}][{_DIGIT}⁰¹²³⁴-⁹₀-₉\s.,'’·%°/⁄\"″*†‡—–-]*[)\]]?")
+# Digits mixed with the letters that OCR takes them for, as in 25G0 or T805.
+_GARBLED = re.compile(r"(?=.*\d.*\d)[\d.,]*[OoDQlIZSsGTBHL][\d.,OoDQlIZSsGTBHL]*")
+# One such cell may be a typing slip, or a name.
+_GARBLED_BY_OCR = 2
 
 
 @dataclass(frozen=True)
@@ -27,17 +34,40 @@ class Row:
     width: int | None = None
     merges: dict[int, tuple[int, int]] = field(default_factory=dict)
 
-    @property
+    @cached_property
     def numbers(self) -> set[int]:
-        return {column for column, text in self.texts.items() if _NUMBER.fullmatch(text)}
+        return {column for column, text in self.texts.items() if is_number(text)}
 
-    @property
+    @cached_property
     def words(self) -> set[int]:
         return {column for column, text in self.texts.items() if any(map(str.isalpha, text))}
 
 
+def is_number(text: str) -> bool:
+    """Whether a text is made of digits and the marks that go with them."""
+    return _NUMBER.fullmatch(text) is not None
+
+
+def is_garbled(text: str) -> bool:
+    return _GARBLED.fullmatch(text) is not None
+
+
+def origin_of(cells: Sequence[Cell]) -> Origin:
+    """OCR programs write text, Markdown and HTML too. They give themselves away by letters within numbers."""
+    numbers, garbled = Counter[int](), Counter[int]()
+    for cell in cells:
+        if is_number(cell.text):
+            numbers[cell.column] += 1
+        elif numbers[cell.column] and is_garbled(cell.text):
+            garbled[cell.column] += 1
+    count = sum(count for column, count in garbled.items() if count <= numbers[column])
+    return "ocr" if count >= _GARBLED_BY_OCR else "typed"
+
+
 def tidy(text: str) -> str:
     """Without padding and invisible marks, and on one line."""
+    if text.isascii() and "\n" not in text:
+        return text.strip()
     text = re.sub("[\u200b\u200e\u200f\u2060\ufeff]", "", text)
     return " ".join(line.strip() for line in text.strip().split("\n"))
 
@@ -52,7 +82,7 @@ def check_cells(count: int, file: str) -> None:
 
 
 def tables_in(rows: list[Row], file: str, page: int) -> Iterator[Grid]:
-    for block in _blocks(rows):
+    for block in blocks(rows):
         titles = _count_titles(block)
         body = block[titles:]
         if any(len(row.texts) > 1 for row in body):
@@ -60,13 +90,13 @@ def tables_in(rows: list[Row], file: str, page: int) -> Iterator[Grid]:
             yield Grid(file, page, "typed", _cells(body, file), caption)
 
 
-def _blocks(rows: list[Row]) -> Iterator[list[Row]]:
+def blocks(rows: list[Row]) -> Iterator[list[Row]]:
     """Empty rows part two tables only where a heading follows: words in columns that held numbers."""
     start, last_full = 0, None
     for index, row in enumerate(rows):
         if len(row.texts) < 2:
             continue
-        if last_full is not None and len(rows[last_full].numbers) >= 2:
+        if last_full is not None:
             gaps = [at for at in range(last_full + 1, index + 1) if rows[at].after_gap]
             if (
                 gaps

@@ -1,0 +1,49 @@
+"""Ditto marks, which stand for the text above them."""
+
+import re
+from dataclasses import replace
+
+from braketables.read.grid import Cell, Grid
+
+_MARK = r"""(?:["„“”〃″»]|''|,,|(?:do|dto|dito|ditto|detto|desgl|dgl|id|idem)\b\.?)"""
+_DITTO = re.compile(rf"(?:[-–—] ?)?{_MARK}(?:\s*{_MARK})*(?: ?[-–—])?", re.IGNORECASE)
+
+
+def is_ditto(text: str) -> bool:
+    """Whether a text is nothing but ditto marks.
+
+    >>> is_ditto("„  „"), is_ditto("desgl."), is_ditto('8"')
+    (True, True, False)
+    """
+    return _DITTO.fullmatch(text.strip()) is not None
+
+
+def resolve_dittos(grid: Grid, first_row: int = 0) -> Grid:
+    """The grid with each ditto mark replaced by what it repeats, from the body's `first_row` on.
+
+    A mark stays as it is where nothing stands above it, or a blank does.
+    """
+    above: dict[int, Cell] = {}
+    resolved: dict[tuple[int, int], Cell] = {}
+    for cell in sorted(grid.cells, key=lambda cell: cell.row):
+        if cell.row < first_row:
+            continue
+        if (source := above.get(cell.column)) and (repeated := _repeated(cell, source)):
+            cell = resolved[cell.row, cell.column] = repeated
+        above[cell.column] = cell
+    if not resolved:
+        return grid
+    return replace(grid, cells=[resolved.get((cell.row, cell.column), cell) for cell in grid.cells])
+
+
+def _repeated(cell: Cell, source: Cell) -> Cell | None:
+    if cell.text.isdigit() or not source.text or is_ditto(source.text):
+        return None
+    if is_ditto(cell.text):
+        # The doubts about the reading above are this cell's too.
+        return replace(cell, text=source.text, confidence=source.confidence, alternatives=source.alternatives)
+    words, source_words = cell.text.split(), source.text.split()
+    if len(words) != len(source_words) or not any(map(is_ditto, words)):
+        return None
+    repeated = (other if is_ditto(word) else word for word, other in zip(words, source_words, strict=True))
+    return replace(cell, text=" ".join(repeated), alternatives=())

@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from braketables.calc.gaps import Gap, GapError
     from braketables.calc.methods.design import design
     from braketables.calc.methods.hanger import hanger
     from braketables.calc.methods.lever import lever
@@ -21,6 +22,8 @@ CALCULATORS = ("piston_force", "wagon", "lever", "design", "rigging", "hanger", 
 
 __all__ = [
     "CALCULATORS",
+    "Gap",
+    "GapError",
     "Result",
     "design",
     "hanger",
@@ -38,6 +41,8 @@ def __getattr__(name: str) -> Any:
         return getattr(import_module(f"{__name__}.methods.{name}"), name)
     if name == "Result":
         return import_module(f"{__name__}.result").Result
+    if name in ("Gap", "GapError"):
+        return getattr(import_module(f"{__name__}.gaps"), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 

@@ -1,18 +1,27 @@
 """Finding a piston force: as printed, else from area and spring, else between printed neighbours."""
 
-import math
 from collections import defaultdict
 from dataclasses import dataclass
 
 from braketables import physics
+from braketables.calc.fixed_springs import fixed_spring_force, note_other_springs, with_fixed_spring
+from braketables.calc.force_choice import chosen_forces, no_such_cylinder, of_cylinder
+from braketables.calc.gaps import (
+    Gap,
+    GapError,
+    gap_of,
+    missing,
+    table_of,
+)
+from braketables.calc.pressures import is_at, mind_pressure
 from braketables.calc.result import shown
 from braketables.calc.worksheet import Row, Worksheet, listed, strongest
-from braketables.query.index import index_of
 from braketables.query.names import invalid
 
-# 3.53 bar and 353 kPa are the printed 3.6 kgf/cm².
-_SAME_PRESSURE = 5e-4
+# Forces are printed to 5 kgf, so two tables may round one force differently by that much.
+_PRINTING_STEP_KGF = 5
 _ALLOW_UNTRUSTED = "Set `untrusted` to use values that nothing confirms."
+_UNITS = {"stroke_mm": "mm", "pressure_kgf_cm2": "kgf/cm2"}
 _VARIANT = ("brake_type", "position", "cylinder_count")
 
 
@@ -40,9 +49,11 @@ def _along(sheet: Worksheet, rows: list[Row], column: str, at: float, what: str,
         pair = [known[0], known[-1]]
     else:
         remedy = "Stay within that range" + (", or set `extrapolate`." if len(known) > 1 else ".")
-        raise invalid(parameter, f"{shown(at)} is outside the data, which has {listed(known)}", remedy)
+        subject = f"{shown(at)} is outside the data, which has {listed(known)}: a force there"
+        raise missing(Gap.NOT_PRINTED, parameter, subject, remedy)
     low, high = (sheet.use(strongest(points[each]))["force_kgf"] for each in pair)
-    sheet.note(f"{what} {verb} from {column} {shown(pair[0])} and {shown(pair[1])}.")
+    tell = sheet.doubt if verb == "extrapolated" else sheet.note
+    tell(f"{what} {verb} from {shown(pair[0])} and {shown(pair[1])} {_UNITS[column]}.")
     force = physics.spring_force(low, (high - low) / (pair[1] - pair[0]), at - pair[0])
     template = "{F1} + ({F2} − {F1}) × ({x} − {x1}) / ({x2} − {x1})"
     return sheet.step(
@@ -55,12 +66,15 @@ def _printed(sheet: Worksheet, rows: list[Row]) -> Found | None:
     if not usable:
         if rows:
             cell = strongest(rows)
-            sheet.note(f"The printed value ({cell['cell_id']}) is {cell['status']} and was not used.")
+            sheet.note(
+                f"This force is {gap_of(rows)}: {cell['cell_id']} is {cell['status']} and was not used."
+            )
         return None
     chosen = sheet.use(strongest(usable))
     for other in usable:
-        if other["force_kgf"] != chosen["force_kgf"]:
-            sheet.note(f"{other['table_id']} prints {shown(other['force_kgf'])} kgf ({other['cell_id']}).")
+        if difference := abs(other["force_kgf"] - chosen["force_kgf"]):
+            tell = sheet.doubt if difference > _PRINTING_STEP_KGF else sheet.note
+            tell(f"{other['table_id']} prints {shown(other['force_kgf'])} kgf ({other['cell_id']}).")
     name = f"Piston force, printed in {chosen['table_id']}"
     return Found(sheet.step(name, chosen["force_kgf"], "", "kgf"), "printed")
 
@@ -70,7 +84,7 @@ def _return_springs(sheet: Worksheet, cylinder: float, short: bool) -> dict[str,
 
     def collect() -> dict[str, list[Row]]:
         springs: dict[str, list[Row]] = {}
-        rows = sheet.usable(_of_cylinder(sheet, "spring_forces", cylinder), "force_kgf", "stroke_mm")
+        rows = sheet.usable(of_cylinder(sheet, "spring_forces", cylinder), "force_kgf", "stroke_mm")
         for row in sorted(rows, key=lambda row: row["stroke_mm"]):
             if row["kind"] == "return" and row["short_stroke"] == short:
                 springs.setdefault(row["table_id"], []).append(row)
@@ -86,8 +100,16 @@ def _computed(
     cylinder, short = forces[0]["cylinder_inch"], forces[0]["short_stroke"]
     tables = {row["table_id"] for row in forces}
     springs = _return_springs(sheet, cylinder, short)
-    candidates = [each for each in springs if each in tables] if "table" in sheet else list(springs)
-    areas = sheet.usable(_of_cylinder(sheet, "cylinders", cylinder), "area_cm2")
+    # Cylinders of one size share their bore and spring only within a family.
+    families = {table_of(sheet, each).get("family") or each for each in tables}
+
+    def is_kin(table_id: str) -> bool:
+        table = table_of(sheet, table_id)
+        return "family" not in table or (table["family"] or table_id) in families
+
+    candidates = [each for each in springs if (each in tables if "table" in sheet else is_kin(each))]
+    areas = sheet.usable(of_cylinder(sheet, "cylinders", cylinder), "area_cm2")
+    areas = [row for row in areas if is_kin(row["table_id"])]
     # A short-stroke cylinder of the same nominal size need not have the same bore.
     areas = [row for row in areas if row["table_id"] in tables] if short else areas
     if not (candidates and areas):
@@ -105,51 +127,55 @@ def _computed(
     spring = _along(sheet, springs[table_id], "stroke_mm", stroke, "Return spring", "stroke")
     if any(row["basis"] == "fitted" for row in springs[table_id]):
         sheet.note(f"The return spring ({table_id}) is not printed, but fitted to the printed forces.")
-    _note_unusual_pressure(sheet, pressure)
+    if table_id not in tables:
+        sheet.note(f"The spring is that of the same cylinder in {table_id}, which is for another brake.")
+    mind_pressure(sheet, chosen_forces(sheet), pressure)
     force = sheet.work(
         "Piston force", physics.piston_force, "{A} × {p} − {F}", "kgf", A=area, p=pressure, F=spring
     )
     return Found(force, "computed")
 
 
-def _note_unusual_pressure(sheet: Worksheet, pressure: float) -> None:
-    groups = index_of(sheet.snapshot, "piston_forces").groups("pressure_kgf_cm2")
-    printed = [each for each in groups if each is not None]
-    if printed and not min(printed) * (1 - _SAME_PRESSURE) <= pressure <= max(printed) * (1 + _SAME_PRESSURE):
-        sheet.extrapolated = True
-        span = f"{shown(min(printed))} to {shown(max(printed))} kgf/cm2"
-        sheet.note(f"Extrapolated: the tables print forces only for pressures from {span}.")
+def _unusable(rows: list[Row], subject: str, parameter: str) -> GapError:
+    """The error for an answer that would rest on `rows`, none of which can be used."""
+    if any(row["force_kgf"] is not None for row in rows):
+        return missing(Gap.NOT_TRUSTED, "untrusted", subject, _ALLOW_UNTRUSTED)
+    remedy = f"`braketables explain {strongest(rows)['cell_id']}` shows what is left of it."
+    return missing(gap_of(rows), parameter, subject, remedy)
 
 
 def _between(sheet: Worksheet, rows: list[Row], column: str, at: float, parameter: str) -> Found:
-    force = _along(sheet, rows, column, at, "Piston force", parameter)
-    known = [row[column] for row in rows]
-    return Found(force, "interpolated" if min(known) <= at <= max(known) else "extrapolated")
-
-
-def _is_at(row: Row, pressure: float) -> bool:
-    printed = row["pressure_kgf_cm2"]
-    return printed is not None and math.isclose(printed, pressure, rel_tol=_SAME_PRESSURE)
-
-
-def _of_cylinder(sheet: Worksheet, dataset: str, cylinder: float) -> list[Row]:
-    return index_of(sheet.snapshot, dataset).having("cylinder_inch", cylinder)
+    """The force between the usable ones of `rows`, which differ in `column`."""
+    usable = sheet.usable(rows, "force_kgf")
+    known = {row[column] for row in usable}
+    within = bool(known) and min(known) <= at <= max(known)
+    if not within and not ("extrapolate" in sheet and len(known) > 1):
+        if there := [row for row in rows if row[column] == at]:
+            raise _unusable(there, f"the force at {shown(at)} {_UNITS[column]}", parameter)
+        sides = [row for row in rows if row[column] < at], [row for row in rows if row[column] > at]
+        # Within the printed range, the side without a usable force is at fault.
+        if all(sides) or not usable:
+            side = next(each for each in sides if each and not sheet.usable(each, "force_kgf"))
+            raise _unusable(side, f"the force next to {shown(at)} {_UNITS[column]}", parameter)
+    force = _along(sheet, usable, column, at, "Piston force", parameter)
+    return Found(force, "interpolated" if within else "extrapolated")
 
 
 def _at_pressure(sheet: Worksheet, forces: list[Row], pressure: float, stroke: float) -> Found:
-    at_pressure = [row for row in forces if _is_at(row, pressure)]
+    at_pressure = [row for row in forces if is_at(row, pressure)]
     found = _printed(sheet, [row for row in at_pressure if row["stroke_mm"] == stroke])
     if found := found or _computed(sheet, forces, {row["table_id"] for row in at_pressure}, pressure, stroke):
         return found
-    at_stroke = sheet.usable(
-        [row for row in forces if row["stroke_mm"] == stroke], "force_kgf", "pressure_kgf_cm2"
-    )
+    at_stroke = [row for row in forces if row["stroke_mm"] == stroke and row["pressure_kgf_cm2"] is not None]
     if len({row["pressure_kgf_cm2"] for row in at_stroke}) > 1:
+        pressure = at_pressure[0]["pressure_kgf_cm2"] if at_pressure else pressure
         return _between(sheet, at_stroke, "pressure_kgf_cm2", pressure, "pressure")
-    if along_stroke := sheet.usable(at_pressure, "force_kgf", "stroke_mm"):
-        return _between(sheet, along_stroke, "stroke_mm", stroke, "stroke")
-    cause = "no usable force is printed there, and there is no usable area and return spring to compute it"
-    raise invalid("pressure", cause, f"Look at the cylinder's rows in piston_forces. {_ALLOW_UNTRUSTED}")
+    if at_pressure:
+        return _between(sheet, at_pressure, "stroke_mm", stroke, "stroke")
+    remedy = (
+        "There is no usable area and return spring to compute it. See the cylinder's rows in piston_forces."
+    )
+    raise missing(Gap.NOT_PRINTED, "pressure", "a force at this pressure and stroke", remedy)
 
 
 def _without_pressure(sheet: Worksheet, forces: list[Row], stroke: float) -> Found:
@@ -171,35 +197,40 @@ def _without_pressure(sheet: Worksheet, forces: list[Row], stroke: float) -> Fou
     sheet.note("This is the automatic brake, for which no pressure is printed.")
     if found := _printed(sheet, [row for row in automatic if row["stroke_mm"] == stroke]):
         return found
-    usable = sheet.usable(automatic, "force_kgf", "stroke_mm")
-    strokes = [row["stroke_mm"] for row in usable]
-    held_back = len(usable) < sum(row["force_kgf"] is not None for row in automatic)
-    if held_back and not (strokes and min(strokes) < stroke < max(strokes)):
-        raise invalid("untrusted", "the forces of this automatic brake are not trusted", _ALLOW_UNTRUSTED)
-    if not usable:
-        raise invalid("cylinder", "the forces of this automatic brake are lost", "Give `pressure`.")
-    return _between(sheet, usable, "stroke_mm", stroke, "stroke")
+    found = _between(sheet, automatic, "stroke_mm", stroke, "stroke")
+    sheet.doubt("The automatic brake's force falls along a curve, so a straight line only estimates it.")
+    return found
 
 
-def find_piston_force(sheet: Worksheet, cylinder: float, pressure: float | None, stroke: float) -> Found:
-    """The force of one cylinder, narrowed by the sheet's brake_type, position, table and the like."""
-    choice = {"brake_type": "brake_type", "position": "position", "cylinder_count": "cylinder_count"}
-    rows = sheet.rows("piston_forces", table_id="table", **choice)
-    short = "short_stroke" in sheet
-    forces = [row for row in rows if row["cylinder_inch"] == cylinder and row["short_stroke"] == short]
+def _find(sheet: Worksheet, cylinder: float, pressure: float | None, stroke: float | None) -> Found:
+    rows, short = chosen_forces(sheet), "short_stroke" in sheet
+    forces = [
+        row
+        for row in rows
+        if row["cylinder_inch"] == cylinder and row["short_stroke"] == short and row["stroke_mm"] is not None
+    ]
     if not forces:
-        sizes = listed(
-            row["cylinder_inch"] for row in rows if row["cylinder_inch"] and row["short_stroke"] == short
-        )
-        remedy = f"Sizes for this choice: {sizes}." if sizes else "No printed force fits this choice."
-        if not short and any(r["short_stroke"] for r in _of_cylinder(sheet, "piston_forces", cylinder)):
-            remedy += " This size is printed as a short-stroke cylinder: set `short_stroke`."
-        raise invalid("cylinder", f'no force is printed for a {shown(cylinder)}" cylinder', remedy)
-    found = (
-        _without_pressure(sheet, forces, stroke)
-        if pressure is None
-        else _at_pressure(sheet, forces, pressure, stroke)
-    )
+        narrowed = any(name in sheet for name in ("brake_type", "position", "short_stroke"))
+        tables = {row["table_id"] for row in sheet.rows("cylinder_forces", table_id="table")}
+        fixed = [row for row in with_fixed_spring(sheet, cylinder) if row["table_id"] in tables]
+        if narrowed or sheet.given.get("cylinder_count", 1) > 1 or not fixed:
+            raise no_such_cylinder(sheet, rows, cylinder)
+        return Found(*fixed_spring_force(sheet, fixed, pressure, stroke))
+    if stroke is None:
+        strokes = listed(row["stroke_mm"] for row in forces)
+        raise invalid("stroke", "a value is required", f"Printed: {strokes} mm.")
+    if pressure is None:
+        return _without_pressure(sheet, forces, stroke)
+    found = _at_pressure(sheet, forces, pressure, stroke)
+    note_other_springs(sheet, cylinder, pressure)
+    return found
+
+
+def find_piston_force(
+    sheet: Worksheet, cylinder: float, pressure: float | None, stroke: float | None
+) -> Found:
+    """The force of one cylinder, narrowed by the sheet's brake_type, position, table and the like."""
+    found = _find(sheet, cylinder, pressure, stroke)
     if sheet.given.get("cylinder_count", 1) > 1:
         sheet.note("The force is that of one cylinder.")
     if found.force_kgf <= 0:

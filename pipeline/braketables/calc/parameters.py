@@ -46,7 +46,7 @@ class Measure(About):
 
     def read(self, value: object, parameter: str) -> float:
         """`value` in this measure's unit, held to its range."""
-        bare, written = split_quantity(value, self.unit, parameter)
+        bare, written = split_quantity(value, self.unit, parameter, self.most)
         number = convert(bare, written, self.unit, parameter)
         least = _SMALLEST if self.least is None else self.least
         if not least <= number <= self.most or 0 < abs(number) < _SMALLEST:

@@ -1,6 +1,6 @@
 """What a calculator returns."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from braketables.rows import number_text, printable, to_table
@@ -43,6 +43,8 @@ class Result:
     """The values of a calculation, as `result.force_kgf` or `result["force_kgf"]`, and how they came about.
 
     `status` is the weakest among the data used, and None if the result rests on the inputs alone.
+    It is `unverified` at best if the sources do not bear out a condition of the question. `unconfirmed`
+    lists those conditions, and `notes` has them too.
     """
 
     calculator: str
@@ -55,6 +57,7 @@ class Result:
     inputs: dict[str, Any]
     steps: list[Step]
     cells: list[UsedCell]
+    unconfirmed: list[str] = field(default_factory=list)
 
     def __getitem__(self, key: str) -> Any:
         return self.values[key] if key in self.values else self.to_dict()[key]
@@ -73,6 +76,7 @@ class Result:
             "interpolated": self.interpolated,
             "extrapolated": self.extrapolated,
             "violations": [dict(vars(each)) for each in self.violations],
+            "unconfirmed": self.unconfirmed,
             "notes": self.notes,
             "inputs": self.inputs,
             "steps": [dict(vars(each)) for each in self.steps],
@@ -88,7 +92,7 @@ class Result:
                 sections[key.replace("_", " ").capitalize()] = _table(rows)
         sections["Violations"] = [each.message for each in self.violations]
         sections["Steps"] = [_step_line(step) for step in self.steps]
-        sections["Notes"] = self.notes
+        sections["Notes"] = [note for note in self.notes if note not in self.unconfirmed]
         sections["Status"] = self._status_lines()
         return "\n\n".join(
             "\n  ".join([title, *map(printable, lines)]) for title, lines in sections.items() if lines
@@ -98,7 +102,12 @@ class Result:
         if self.status is None:
             return ["No value of the dataset was used."]
         trust = "trusted" if self.status in TRUSTED else "not trusted"
-        lines = [f"{self.status} ({trust}), the weakest of the data used"]
+        why = (
+            ": the sources do not bear out all of the question"
+            if self.unconfirmed
+            else ", the weakest of the data used"
+        )
+        lines = [f"{self.status} ({trust}){why}", *self.unconfirmed]
         for status in Status:
             if ids := [cell.cell_id for cell in self.cells if cell.status == status]:
                 more = f" and {len(ids) - 4} more" if len(ids) > 4 else ""

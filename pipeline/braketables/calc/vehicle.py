@@ -128,6 +128,7 @@ class Removable(BaseModel):
 
 class Vehicle(BaseModel):
     name: Name = "Vehicle"
+    notes: list[Annotated[str, Field(max_length=400)]] = Field([], max_length=20)
     tare: Force | None = None
     gross: Force | None = None
     removable: list[Removable] = Field([], max_length=50)

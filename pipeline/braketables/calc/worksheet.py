@@ -1,16 +1,17 @@
 """The record that a calculator keeps while it works: inputs, steps, data used and limits checked."""
 
 from collections.abc import Callable, Iterable, Mapping
-from functools import cached_property
-from typing import Any
+from functools import cached_property, wraps
+from typing import Any, ParamSpec
 
 from braketables.calc.parameters import Measure, parameters_of
 from braketables.calc.result import Result, Step, UsedCell, Violation, shown
-from braketables.errors import InputError
+from braketables.errors import BrakeTablesError, InputError
 from braketables.query.filters import matching, to_flag
 from braketables.query.index import index_of
 from braketables.query.names import invalid
 from braketables.query.store import Snapshot, open_snapshot
+from braketables.query.units import ambiguous_readings
 from braketables.schema.status import TRUSTED, Status, weakest
 from braketables.schema.units import NEWTONS_PER_KGF
 
@@ -19,6 +20,25 @@ Row = dict[str, Any]
 # A value that sits on its limit must not break it through the last bit of a division.
 _SLACK = 1e-9
 _RANKS = {str(status): rank for rank, status in enumerate(Status)}
+
+_Arguments = ParamSpec("_Arguments")
+
+
+def telling_readings(calculator: Callable[_Arguments, Result]) -> Callable[_Arguments, Result]:
+    """Make a calculator say how it read ambiguous numbers: in its notes, or in the error that they led to."""
+
+    @wraps(calculator)
+    def calculate(*positional: _Arguments.args, **named: _Arguments.kwargs) -> Result:
+        with ambiguous_readings() as readings:
+            try:
+                result = calculator(*positional, **named)
+            except BrakeTablesError as error:
+                error.remedy = " ".join([*readings, error.remedy])
+                raise
+        result.notes[:0] = readings
+        return result
+
+    return calculate
 
 
 class Worksheet:
@@ -42,6 +62,7 @@ class Worksheet:
         self.extrapolated = False
         self._steps: list[Step] = []
         self._notes: dict[str, None] = {}
+        self._unconfirmed: dict[str, None] = {}
         self._violations: list[Violation] = []
         self._cells: dict[str, UsedCell] = {}
         self._statuses: set[str] = set()
@@ -87,6 +108,12 @@ class Worksheet:
 
     def note(self, text: str) -> None:
         self._notes[text] = None
+
+    def doubt(self, text: str) -> None:
+        """Record a condition of the question that the sources do not bear out. The result is not trusted."""
+        self.note(text)
+        self._unconfirmed[text] = None
+        self._statuses.add(Status.UNVERIFIED)
 
     @cached_property
     def snapshot(self) -> Snapshot:
@@ -172,6 +199,7 @@ class Worksheet:
             self._inputs,
             self._steps,
             list(self._cells.values()),
+            list(self._unconfirmed),
         )
 
 

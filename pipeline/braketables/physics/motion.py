@@ -62,6 +62,15 @@ def brake_resistance(
     return weight * (height / distance - resistance - gradient)
 
 
+def holding_force(weight: float, resistance: float, gradient: float) -> float:
+    """P = Q·(−i − f), in the unit of Q: `brake_resistance` at a steady speed. Downhill i is negative.
+
+    >>> round(holding_force(100_000, 0.004, -0.01))
+    600
+    """
+    return weight * (0 - gradient - resistance)
+
+
 def braking_distance(
     weight: float, speed: float, final_speed: float, force: float, resistance: float, gradient: float
 ) -> float:

@@ -5,7 +5,9 @@ from collections import defaultdict
 from typing import Annotated, Any
 
 from braketables import physics
+from braketables.calc.fixed_springs import with_fixed_spring
 from braketables.calc.friction import Curve, mean_and_peak, read_curve
+from braketables.calc.gaps import gap_of, missing
 from braketables.calc.parameters import (
     About,
     Amount,
@@ -15,16 +17,17 @@ from braketables.calc.parameters import (
     cylinder_pressure,
     weight,
 )
+from braketables.calc.pressures import is_at
 from braketables.calc.result import Result, shown
-from braketables.calc.worksheet import Row, Worksheet, listed, strongest
+from braketables.calc.worksheet import Row, Worksheet, listed, strongest, telling_readings
 from braketables.query.names import invalid
 from braketables.query.store import Data
-from braketables.schema.units import STANDARD_GRAVITY
+from braketables.schema.units import STANDARD_GRAVITY, factor
 
 _RATIO_RULE = "wagon-ratio-with-adjuster"
-_N_CM2_PER_BAR = 10
 
 
+@telling_readings
 def design(
     *,
     empty_weight: Annotated[Amount, weight("Mass of the empty wagon", "t")],
@@ -76,6 +79,10 @@ def design(
         key: chosen[key] for key in ("cylinder_inch", "effective_force_n", "lever_ratio", "total_ratio")
     }
     values |= _achieved(sheet, chosen, mean, peak)
+    sheet.note(
+        "The lecture's method is for a two-axle wagon with composite blocks and the standard rigging, on the "
+        "level and without running resistance. It asks that the result be proved by tests."
+    )
     return sheet.result(**values, cylinders=[each for each in options if each])
 
 
@@ -117,14 +124,17 @@ def _rounded_up(sheet: Worksheet, name: str, newtons: float) -> float:
 def _required_brake_force(sheet: Worksheet, deceleration: float) -> dict[str, float]:
     masses = {"ξ": sheet["mass_factor"], "empty": sheet["empty_weight"], "loaded": sheet["loaded_weight"]}
     template = "1 + ({ξ} − 1) × {empty} / {loaded}"
-    factor = sheet.work("2. Mass factor, loaded", physics.loaded_mass_factor, template, "", **masses)
+    loaded = sheet.work("2. Mass factor, loaded", physics.loaded_mass_factor, template, "", **masses)
     name, mass = "2. Required brake force", 1000 * sheet["loaded_weight"]
-    force = sheet.work(name, physics.brake_force, "{ξ} × {m} × {b}", "N", ξ=factor, m=mass, b=deceleration)
-    return {"loaded_mass_factor": factor, "required_brake_force_n": _rounded_up(sheet, name, force)}
+    force = sheet.work(name, physics.brake_force, "{ξ} × {m} × {b}", "N", ξ=loaded, m=mass, b=deceleration)
+    return {"loaded_mass_factor": loaded, "required_brake_force_n": _rounded_up(sheet, name, force)}
 
 
 def _friction(sheet: Worksheet) -> tuple[float, float]:
     if "friction" in sheet:
+        sheet.note(
+            "The adhesion used is reckoned with the mean friction. Where the friction peaks, it is higher."
+        )
         return sheet["friction"], sheet["friction"]
     points = read_curve(sheet["friction_curve"])
     sheet.restate("friction_curve", [list(point) for point in points])
@@ -166,7 +176,11 @@ def _cylinders(sheet: Worksheet) -> list[Row]:
 
 def _option(sheet: Worksheet, row: Row, block_force: float) -> Row | None:
     size = f'{shown(row["cylinder_inch"])}"'
-    pressure = _N_CM2_PER_BAR * sheet.given.get("pressure", row["pressure_kpa"] / 100)
+    bar = sheet.given.get("pressure", row["pressure_kpa"] / factor("bar", "kPa"))
+    if "pressure" in sheet and not is_at(row, bar * factor("bar", "kgf/cm2")):
+        printed = shown(row["pressure_kpa"] / factor("bar", "kPa"))
+        sheet.note(f"The cylinder table is printed for {printed} bar. Its springs are taken as they are.")
+    pressure = bar * factor("bar", "N/cm2")
     operands = {"A": row["area_cm2"], "p": pressure, "FF": row["spring_force_n"]}
     force = sheet.work(
         f"4. Effective force, {size}", physics.piston_force, "{A} × {p} − {FF}", "N", **operands
@@ -205,7 +219,11 @@ def _choose(sheet: Worksheet, options: list[Row]) -> Row:
         chosen = next((each for each in options if each["cylinder_inch"] == sheet["cylinder"]), None)
         if chosen is None:
             sizes = listed(each["cylinder_inch"] for each in options)
-            raise invalid("cylinder", "the table has no usable cylinder of this size", f"Sizes: {sizes}.")
+            rows = with_fixed_spring(sheet, sheet["cylinder"])
+            if sheet.usable(rows) and "pressure" in sheet:
+                raise invalid("pressure", "it does not overcome this cylinder's return spring", "Raise it.")
+            subject = f'in the design table, the {shown(sheet["cylinder"])}" cylinder'
+            raise missing(gap_of(rows), "cylinder", subject, f"Usable sizes: {sizes}.")
     elif rule is None or rule["most"] is None:
         raise invalid("max_ratio", "the dataset has no limit by which to choose", "Give it, or `cylinder`.")
     else:
@@ -214,6 +232,11 @@ def _choose(sheet: Worksheet, options: list[Row]) -> Row:
             f"The lecture gives no rule for the choice. This is the smallest cylinder with a total ratio "
             f"of at most {shown(rule['most'])}, or else the largest."
         )
+    if rule and "max_ratio" not in sheet:
+        sheet.doubt(
+            "The limit on the ratio is the older Knorr handbook's. The lecture sets none, so it is advice."
+        )
+        rule = rule | {"binding": False}
     if rule:
         sheet.limit(rule["rule_id"], "The total ratio", chosen["total_ratio"], rule)
     return chosen

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from braketables import physics
 from braketables.calc.parameters import About, Amount, Measure
 from braketables.calc.result import Result
-from braketables.calc.worksheet import Worksheet
+from braketables.calc.worksheet import Worksheet, telling_readings
 from braketables.query.names import invalid
 from braketables.query.store import Data
 
@@ -14,6 +14,7 @@ _DIRECTIONS = {"forward": 1, "reverse": -1}
 _PULL = "{N} × ({b} + {μ} × {c}) / {a}"
 
 
+@telling_readings
 def hanger(
     *,
     a: Annotated[Amount, Measure("Arm of the pull about the hanger's pivot", "mm")],
@@ -62,6 +63,11 @@ def hanger(
         blocks += rows
     if "double" in sheet:
         sheet.note("The block force of a direction is the mean of its two blocks, which differ.")
+        if sheet["angle"]:
+            sheet.note(
+                "For two inclined blocks the source prints no equations; they follow from those for one."
+            )
+    sheet.note("The source's equations are damaged, so these are worked out again from its statics.")
     return sheet.result(**values, blocks=blocks)
 
 
@@ -135,6 +141,7 @@ def _equalised(sheet: Worksheet) -> Result:
             raise invalid(
                 name, "the equalising lever is worked out level and at rest", f"Give `{name}` as 0."
             )
+    sheet.note("The source works this out at rest, with equal block forces. The arm c plays no part.")
     block = {"N": sheet["block_force"]}
     template = "{N} × {b} / {a}"
     first = sheet.work(

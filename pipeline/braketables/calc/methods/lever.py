@@ -1,20 +1,18 @@
 """The arms of a coach's cylinder lever."""
 
-from collections import defaultdict
 from typing import Annotated
 
 from braketables import physics
 from braketables.calc import parameters
+from braketables.calc.lever_classes import DIMENSIONS, HEADINGS, matching_classes
 from braketables.calc.parameters import About, Amount, Measure, Untrusted
 from braketables.calc.result import Result, shown
-from braketables.calc.worksheet import Row, Worksheet, listed
+from braketables.calc.worksheet import Worksheet, telling_readings
 from braketables.query.names import invalid
 from braketables.query.store import Data
 
-_HEADINGS = {"brake_type": "brake_type", "axles": "axles", "cylinder_inch": "cylinder"}
-_DIMENSIONS = ("a_mm", "b_mm", "total_mm", "ratio", "weight_from_t", "weight_to_t")
 
-
+@telling_readings
 def lever(
     *,
     weight: Annotated[Amount | None, parameters.weight("Weight of the coach", "t")] = None,
@@ -33,14 +31,15 @@ def lever(
 ) -> Result:
     """Lever arms a and b, from the table for a coach's weight, or for a wanted ratio and length.
 
-    Gives `a_mm`, `b_mm` and `ratio`. For a weight, `matches` lists the class of every block that covers it,
-    with its bounds; where there are several, the single values are None until `block` chooses one.
+    Gives `a_mm`, `b_mm` and `ratio`. For a weight, `matches` lists every block that covers it, with what
+    is `unknown` of it. Where several have arms, the single values are None until `block` chooses one.
     """
     sheet = Worksheet(lever, locals())
     way = sheet.one_of("weight", "ratio")
     sheet.needs("length", "ratio")
     sheet.needs("ratio", "length", "round_to")
-    sheet.needs("weight", "block", "table", *_HEADINGS.values())
+    sheet.needs("weight", "block", "table", *HEADINGS.values())
+    sheet.note("The arms and the ratio 4·a/b hold only for a coach whose axle levers are divided 1:1.")
     return _for_weight(sheet) if way == "weight" else _for_ratio(sheet)
 
 
@@ -56,80 +55,10 @@ def _for_ratio(sheet: Worksheet) -> Result:
     return sheet.result(a_mm=a, b_mm=b, total_mm=length, ratio=ratio)
 
 
-def _classes(sheet: Worksheet) -> list[Row]:
-    """The rows that the user's choice leaves. A lost heading may be any, so its rows stay."""
-    rows = sheet.rows("lever_dimensions", table_id="table", block="block")
-    if not rows and "block" in sheet:
-        blocks = listed(
-            row["block"] for row in sheet.rows("lever_dimensions", table_id="table") if row["block"]
-        )
-        raise invalid("block", f"there is no block {shown(sheet['block'])}", f"Blocks: {blocks or 'none'}.")
-    for column, name in _HEADINGS.items():
-        if name in sheet:
-            fitting = {row["row_id"] for row in sheet.rows("lever_dimensions", **{column: name})}
-            rows = [row for row in rows if row[column] is None or row["row_id"] in fitting]
-    return [row for row in rows if row["weight_from_t"] is not None and row["weight_to_t"] is not None]
-
-
-def _coverage(rows: list[Row]) -> str:
-    spans: dict[str, list[list[float]]] = {}
-    for row in sorted(rows, key=lambda row: row["weight_from_t"]):
-        runs = spans.setdefault(f"{row['table_id']} block {row['block']}", [])
-        if runs and runs[-1][1] >= row["weight_from_t"]:
-            runs[-1][1] = row["weight_to_t"]
-        else:
-            runs.append([row["weight_from_t"], row["weight_to_t"]])
-    return "; ".join(
-        f"{block}: {', '.join(f'{shown(low)} to under {shown(high)} t' for low, high in runs)}"
-        for block, runs in spans.items()
-    )
-
-
-def _note_other_blocks(sheet: Worksheet, classes: list[Row], used: list[Row]) -> None:
-    """A single answer must not hide that other blocks reach this weight too."""
-    weight, blocks = sheet["weight"], defaultdict(list)
-    for row in classes:
-        blocks[row["table_id"], row["block"]].append(row)
-    for (_, block), rows in blocks.items():
-        spanned = (
-            min(row["weight_from_t"] for row in rows) <= weight < max(row["weight_to_t"] for row in rows)
-        )
-        if spanned and not any(row in used for row in rows):
-            legible = any(_covers(row, weight) and _has_arms(row) for row in rows)
-            fault = "not trusted" if legible else "lost"
-            sheet.note(f"Block {block} covers this weight too, but its class is {fault}.")
-
-
-def _covers(row: Row, weight: float) -> bool:
-    return row["weight_from_t"] <= weight < row["weight_to_t"]
-
-
-def _has_arms(row: Row) -> bool:
-    return row["a_mm"] is not None and row["b_mm"] is not None
-
-
 def _for_weight(sheet: Worksheet) -> Result:
-    weight, classes = sheet["weight"], _classes(sheet)
-    covering = [row for row in classes if _covers(row, weight)]
-    usable = sheet.usable(covering, "a_mm", "b_mm")
-    if not usable and any(map(_has_arms, covering)):
-        raise invalid(
-            "untrusted", f"the class for {shown(weight)} t is not trusted", "Set `untrusted` to use it."
-        )
-    if not usable:
-        legible = _coverage([row for row in classes if _has_arms(row)]) or "no legible class"
-        remedy = f"The table has {legible}. Beyond that, give `ratio` and `length`."
-        raise invalid("weight", f"no legible class covers {shown(weight)} t for this choice", remedy)
-    _note_other_blocks(sheet, classes, usable)
-    matches = []
-    for row in map(sheet.use, usable):
-        name = f"Ratio, block {row['block']}"
-        ratio = sheet.work(name, physics.lever_ratio, "4 × {a} / {b}", "", a=row["a_mm"], b=row["b_mm"])
-        match = {column: row[column] for column in ("table_id", "block", *_HEADINGS, *_DIMENSIONS, "status")}
-        matches.append(match | {"ratio": ratio})
-        if row["brake_type"] is None:
-            sheet.note(f"The heading of block {row['block']} is lost: its brake and cylinder are unknown.")
-    if len(matches) > 1:
-        sheet.note(f"{len(matches)} blocks cover this weight. Choose one by its block number.")
-    single = matches[0] if len(matches) == 1 else {}
-    return sheet.result(**{column: single.get(column) for column in _DIMENSIONS}, matches=matches)
+    matches = matching_classes(sheet)
+    with_arms = [match for match in matches if match["ratio"] is not None]
+    if len(with_arms) > 1:
+        sheet.note(f"{len(with_arms)} blocks give arms for this weight. Choose one by its block number.")
+    single = with_arms[0] if len(with_arms) == 1 else {}
+    return sheet.result(**{column: single.get(column) for column in DIMENSIONS}, matches=matches)

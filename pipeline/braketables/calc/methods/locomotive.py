@@ -4,15 +4,18 @@ from typing import Annotated
 
 from braketables import physics
 from braketables.calc.parameters import About, Amount, Measure, cylinder_pressure, percentage, weight
-from braketables.calc.result import Result
-from braketables.calc.worksheet import Worksheet
+from braketables.calc.result import Result, shown
+from braketables.calc.worksheet import Worksheet, telling_readings
 from braketables.query.names import invalid
 from braketables.query.store import Data
 
 _AXLES = ("coupled_weight", "carrying_weight")
+_COUPLED_RULE = "locomotive-coupled-braked"
+_PRESSURE_RULE = "locomotive-cylinder-pressure"
 _SHARE = "{G} × {b} / 100"
 
 
+@telling_readings
 def locomotive(
     *,
     coupled_weight: Annotated[Amount | None, weight("Service weight on the coupled axles")] = None,
@@ -35,7 +38,8 @@ def locomotive(
     """The block force required on coupled axles, carrying axles and tender.
 
     Gives `coupled_least_kgf` and `coupled_most_kgf`, `carrying_block_force_kgf`, `tender_block_force_kgf`,
-    and the cylinder pressures at which they are to be reached.
+    and the cylinder pressures at which they are to be reached. The engine's is None where the source gives
+    none for the braking that is asked for.
     """
     sheet = Worksheet(locomotive, locals())
     if not any(name in sheet for name in (*_AXLES, "tender_weight")):
@@ -46,7 +50,8 @@ def locomotive(
     sheet.needs("tender_weight", "tender_supplies")
     sheet.needs("tender_supplies", "tender_weight")
     weights = _axle_weights(sheet)
-    values = _coupled(sheet, weights["coupled_weight"]) if "coupled_weight" in sheet else {}
+    values: dict[str, float | None] = {}
+    values |= _coupled(sheet, weights["coupled_weight"]) if "coupled_weight" in sheet else {}
     if "carrying_weight" in sheet:
         share, _ = sheet.constant("locomotive-carrying-braked")
         values["carrying_block_force_kgf"] = sheet.work(
@@ -54,11 +59,33 @@ def locomotive(
         )
         sheet.note("A bogie needs a brake cylinder of its own.")
     if weights:
-        boiler = sheet.given.get("boiler_pressure")
-        values["cylinder_pressure_kgf_cm2"] = boiler or sheet.constant("locomotive-cylinder-pressure")[0]
+        values["cylinder_pressure_kgf_cm2"] = _pressure(sheet)
     if "tender_weight" in sheet:
         values |= _tender(sheet)
+    sheet.note("These are the Prussian state railways' percentages, which the source gives as an example.")
     return sheet.result(**values)
+
+
+def _pressure(sheet: Worksheet) -> float | None:
+    """The cylinder pressure, which the source ties to the prescribed braking of the coupled axles."""
+    if "boiler_pressure" in sheet:
+        if "kunze_knorr" in sheet:
+            sheet.doubt(
+                "The Kunze-Knorr brake is an air brake; the source allows a steam brake no more braking."
+            )
+        return sheet["boiler_pressure"]
+    if "coupled_weight" not in sheet:
+        sheet.doubt("The cylinder pressure is printed for coupled axles, and assumed for carrying axles.")
+        return sheet.constant(_PRESSURE_RULE)[0]
+    least, most = sheet.constant(_COUPLED_RULE)
+    if "kunze_knorr" not in sheet and least <= sheet.given.get("braked", most) <= most:
+        return sheet.constant(_PRESSURE_RULE)[0]
+    case = "the Kunze-Knorr brake" if "kunze_knorr" in sheet else f"a braking of {shown(sheet['braked'])} %"
+    sheet.note(
+        f"A cylinder pressure for {case} is not printed. The source gives one only for the ordinary air "
+        f"brake at {shown(least)} to {shown(most)} %."
+    )
+    return None
 
 
 def _axle_weights(sheet: Worksheet) -> dict[str, float]:
@@ -92,10 +119,14 @@ def _axle_weights(sheet: Worksheet) -> dict[str, float]:
 
 
 def _coupled(sheet: Worksheet, load: float) -> dict[str, float]:
-    rule_id = "locomotive-coupled-braked"
-    least, most = sheet.constant(rule_id)
-    if "kunze_knorr" in sheet and (rule := sheet.rule("locomotive-kunze-knorr-braked")):
-        rule_id, most = rule["rule_id"], rule["most"] or most
+    least, most = sheet.constant(_COUPLED_RULE)
+    raised = sheet.rule("locomotive-kunze-knorr-braked") if "kunze_knorr" in sheet else None
+    if raised:
+        most = raised["most"] or most
+        sheet.doubt(
+            f"The source says only that the Kunze-Knorr brake can reach {shown(most)} % of the whole service "
+            "weight. That share is applied to the coupled axles, and the ordinary brake's others are kept."
+        )
     values = {
         f"coupled_{end}_kgf": sheet.work(
             f"Coupled axles, {end}", physics.block_force, _SHARE, "kgf", G=load, b=share
@@ -106,15 +137,15 @@ def _coupled(sheet: Worksheet, load: float) -> dict[str, float]:
         values["coupled_block_force_kgf"] = sheet.work(
             "Coupled axles", physics.block_force, _SHARE, "kgf", G=load, b=sheet["braked"]
         )
-        bounds = {"least": least, "most": most, "unit": "%"}
-        sheet.limit(rule_id, "The braking of the coupled axles", sheet["braked"], bounds)
+        rule_id = raised["rule_id"] if raised and sheet["braked"] >= least else _COUPLED_RULE
+        sheet.check(rule_id, "The braking of the coupled axles", sheet["braked"])
     if "friction" in sheet:
         operands = {"μ": sheet["friction"], "b": sheet.given.get("braked", most)}
         used = sheet.step(
             "Adhesion used", operands["μ"] * operands["b"] / 100, "{μ} × {b} / 100", "", **operands
         )
         if rule := sheet.rule("locomotive-adhesion"):
-            # The rule is a typical value, so only exceeding it is a fault.
+            sheet.note("The bound on the adhesion is the source's example for a brake with a regulator.")
             sheet.limit(
                 rule["rule_id"], "The adhesion used by the coupled axles", used, rule | {"least": None}
             )
@@ -128,6 +159,8 @@ def _tender(sheet: Worksheet) -> dict[str, float]:
     load = operands["G"] + operands["S"] * counted / 100
     sheet.step("Tender with part supplies", load, "{G} + {S} × {counted} / 100", "kg", **operands)
     share, _ = sheet.constant("tender-braked")
+    if "boiler_pressure" in sheet:
+        sheet.note("The tender's cylinder pressure is that for an air brake.")
     return {
         "tender_block_force_kgf": sheet.work("Tender", physics.block_force, _SHARE, "kgf", G=load, b=share),
         "tender_cylinder_pressure_kgf_cm2": sheet.constant("tender-cylinder-pressure")[0],

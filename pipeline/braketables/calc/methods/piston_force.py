@@ -5,14 +5,17 @@ from typing import Annotated
 from braketables.calc.forces import find_piston_force
 from braketables.calc.parameters import About, Amount, Extrapolate, Measure, Untrusted, cylinder_pressure
 from braketables.calc.result import Result
-from braketables.calc.worksheet import Worksheet
+from braketables.calc.worksheet import Worksheet, telling_readings
 from braketables.query.store import Data
 
 
+@telling_readings
 def piston_force(
     *,
     cylinder: Annotated[Amount, Measure("Nominal cylinder size", "inch")],
-    stroke: Annotated[Amount, Measure("Piston stroke", "mm", least=0)],
+    stroke: Annotated[
+        Amount | None, Measure("Piston stroke; none for a table that prints none", "mm", least=0)
+    ] = None,
     pressure: Annotated[
         Amount | None, cylinder_pressure("Cylinder pressure; none for the automatic brake")
     ] = None,
@@ -30,5 +33,8 @@ def piston_force(
     Gives `force_kgf` and its `basis`: printed, computed, interpolated or extrapolated.
     """
     sheet = Worksheet(piston_force, locals())
-    found = find_piston_force(sheet, sheet["cylinder"], sheet.given.get("pressure"), sheet["stroke"])
+    found = find_piston_force(
+        sheet, sheet["cylinder"], sheet.given.get("pressure"), sheet.given.get("stroke")
+    )
+    sheet.note("The force of the rigging spring is still to be taken off.")
     return sheet.result(force_kgf=found.force_kgf, basis=found.basis)

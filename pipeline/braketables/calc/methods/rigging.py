@@ -9,7 +9,7 @@ from braketables.calc.forces import find_piston_force
 from braketables.calc.parameters import Extrapolate, Untrusted
 from braketables.calc.result import Result, shown
 from braketables.calc.vehicle import PISTON, Bogie, Case, HandBrake, Vehicle
-from braketables.calc.worksheet import Row, Worksheet
+from braketables.calc.worksheet import Row, Worksheet, telling_readings
 from braketables.errors import InputError
 from braketables.locations import bundled
 from braketables.query.names import ParameterError, invalid
@@ -30,6 +30,7 @@ def example_text() -> str:
     return read_text(bundled("examples") / "railcar.toml")
 
 
+@telling_readings
 def rigging(
     file: str | PathLike[str] | None = None,
     *,
@@ -58,6 +59,8 @@ def rigging(
 
 
 def _calculate(sheet: Worksheet, vehicle: Vehicle) -> Result:
+    for note in vehicle.notes:
+        sheet.note(note)
     axles = [_least_tares(sheet, vehicle, at) for at in range(len(vehicle.bogie))]
     tare = vehicle.tare
     if tare is None and all(axles):
@@ -78,6 +81,7 @@ def _calculate(sheet: Worksheet, vehicle: Vehicle) -> Result:
             sheet.step(f"{bogie.name}, {case['case']}: all blocks", total, "", "kgf")
             cases.append({"bogie": bogie.name, **case, "block_force_kgf": total, **percentages(total)})
             blocks += rows
+    sheet.note("The ratios of the air brake count no losses; its block forces count those in the file.")
     totals = defaultdict(list)
     for case in cases:
         # Each hand wheel works its own bogie alone.

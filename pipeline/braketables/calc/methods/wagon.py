@@ -5,9 +5,10 @@ from typing import Annotated
 from braketables import physics
 from braketables.calc import parameters
 from braketables.calc.forces import find_piston_force
+from braketables.calc.gaps import Gap, asked_brakes, brake_codes, gap_of, missing
 from braketables.calc.parameters import About, Amount, Extrapolate, Measure, Untrusted, percentage
 from braketables.calc.result import Result, shown
-from braketables.calc.worksheet import Worksheet
+from braketables.calc.worksheet import Row, Worksheet, telling_readings
 from braketables.query.names import invalid
 from braketables.query.store import Data
 
@@ -15,6 +16,7 @@ _EFFICIENCY_RULES = {2: "wagon-efficiency-two-axles", 4: "wagon-efficiency-four-
 _RAILWAY_RULE = "wagon-ratio-with-adjuster-railway"
 
 
+@telling_readings
 def wagon(
     *,
     weight: Annotated[Amount, parameters.weight("Weight of the empty wagon on its braked axles")],
@@ -67,6 +69,10 @@ def wagon(
     blocks, ratio = _state(sheet, "empty", sheet["weight"], sheet["braked"], piston, eta)
     sheet.check("wagon-empty-braked", "The braking of the empty wagon", sheet["braked"])
     loaded = _loaded(sheet, blocks, ratio, piston, spring, eta) if "loaded_weight" in sheet else {}
+    sheet.note(
+        "The handbook gives this method and its limits for goods wagons with the Hildebrand-Knorr brake "
+        "(Hikgbr, Hikpbr). The weights are those on the braked axles."
+    )
     return sheet.result(
         block_force_kgf=blocks, ratio=ratio, piston_force_kgf=piston, efficiency=eta, **loaded
     )
@@ -76,9 +82,14 @@ def _efficiency(sheet: Worksheet) -> float:
     if "efficiency" in sheet:
         return sheet["efficiency"]
     if sheet["axles"] not in _EFFICIENCY_RULES:
-        raise invalid("axles", "the handbook gives an efficiency only for 2 and 4", "Give `efficiency`.")
+        subject = f"an efficiency for {shown(sheet['axles'])} axles"
+        raise missing(
+            Gap.NOT_PRINTED, "axles", subject, "The handbook has one for 2 and 4. Give `efficiency`."
+        )
     least, most = sheet.constant(_EFFICIENCY_RULES[sheet["axles"]])
     name = f"Efficiency for {shown(sheet['axles'])} axles"
+    middle = f", the middle of its range from {shown(least)} to {shown(most)}" if least < most else ""
+    sheet.note(f"The efficiency is the handbook's for {shown(sheet['axles'])} axles{middle}.")
     return sheet.step(
         name, (least + most) / 2, "({least} + {most}) / 2" if least < most else "", "", least=least, most=most
     )
@@ -86,21 +97,12 @@ def _efficiency(sheet: Worksheet) -> float:
 
 def _spring_at_piston(sheet: Worksheet) -> float:
     if not any(name in sheet for name in ("rigging_spring", "spring_row", "spring_fraction")):
-        sheet.note("No rigging spring is given, so none is taken off the piston force.")
+        sheet.doubt("No rigging spring is given, so none is taken off the piston force as the method asks.")
         return 0.0
     force, fraction = sheet.given.get("rigging_spring"), sheet.given.get("spring_fraction")
     if sheet.one_of("rigging_spring", "spring_row") == "spring_row":
-        rows = [row for row in sheet.rows("spring_forces", row_id="spring_row") if row["kind"] == "rigging"]
-        if not rows:
-            remedy = "`braketables query spring_forces --where kind=rigging` lists them."
-            raise invalid("spring_row", "no rigging spring has this row_id", remedy)
-        if not sheet.usable(rows, "force_kgf"):
-            raise invalid(
-                "spring_row",
-                f"this spring is {rows[0]['status']}",
-                "Give `rigging_spring`, or set `untrusted`.",
-            )
-        force, fraction = sheet.use(rows[0])["force_kgf"], fraction or rows[0]["lever_fraction"]
+        row = _printed_spring(sheet)
+        force, fraction = row["force_kgf"], fraction or row["lever_fraction"]
     if force is None or fraction is None:
         remedy = "Give m/a, such as 1/4, or 1 if the spring's force is the one felt at the piston."
         raise invalid("spring_fraction", "a value is required with this rigging spring", remedy)
@@ -108,6 +110,29 @@ def _spring_at_piston(sheet: Worksheet) -> float:
     return sheet.work(
         "Rigging spring at the piston", formula, "{KF} × {fraction}", "kgf", KF=force, fraction=fraction
     )
+
+
+def _printed_spring(sheet: Worksheet) -> Row:
+    """The spring that `spring_row` names, held against what its heading says."""
+    rows = [row for row in sheet.rows("spring_forces", row_id="spring_row") if row["kind"] == "rigging"]
+    if not rows:
+        remedy = "`braketables query spring_forces --where kind=rigging` lists them."
+        raise invalid("spring_row", "no rigging spring has this row_id", remedy)
+    if not sheet.usable(rows, "force_kgf"):
+        remedy = "Give `rigging_spring`" + ("." if rows[0]["force_kgf"] is None else ", or set `untrusted`.")
+        raise missing(gap_of(rows), "spring_row", "this spring's force", remedy)
+    row = sheet.use(rows[0])
+    name, brakes = row["row_id"], brake_codes(row["brake_type"])
+    if not brakes:
+        sheet.doubt(f"The vehicle and brake that the spring {name} is for are unknown.")
+    elif not asked_brakes(sheet) <= brakes:
+        sheet.doubt(f"The spring {name} is printed for {row['brake_type']}, not for {sheet['brake_type']}.")
+    printed = row["lever_fraction"]
+    # 0.33 stands for 1/3.
+    if printed and "spring_fraction" in sheet and round(printed, 2) != round(sheet["spring_fraction"], 2):
+        sheet.doubt(f"The spring {name} is printed with m/a = {shown(printed)}, not with the one given.")
+    sheet.note("The rigging spring's printed force is used at every stroke.")
+    return row
 
 
 def _effective_force(sheet: Worksheet, stroke: float, spring: float) -> float:
@@ -189,6 +214,11 @@ def _changeover(sheet: Worksheet, piston: float, ratio: float, eta: float) -> di
         f"Braking at the {state}", physics.braked_percent, "100 × {P} / {G}", "%", P=blocks, G=weight
     )
     values = {"changeover_braked_percent": braked} if "changeover_weight" in sheet else {}
+    sheet.note("The greater of the two piston forces is taken for that at the shortest working stroke.")
+    if not values:
+        sheet.note(
+            "Without a changeover weight, the limit on its braking is checked at the loaded weight only."
+        )
     if (rule := sheet.rule("wagon-changeover-braked")) and rule["most"]:
         sheet.limit(rule["rule_id"], f"The braking at the {state}", braked, rule)
         least = 100 * blocks / rule["most"]

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
@@ -22,6 +23,8 @@ _DENOMINATORS = frozenset({2, 3, 4, 5, 6, 8, 10, 12, 16, 32, 64})
 _FRACTION_DECIMALS = 6
 # A degree sign, and the full stop or comma that ends a sentence or a table.
 _TRAILING_MARKS = re.compile(r"(?<=[\d¼-¾⅐-⅞₀-₉])(?: ?[°º][.,;]?|[.,;])$")
+# As spreadsheets export numbers. Without its sign, the E could be a misread digit.
+_EXPONENT = re.compile(r"(\d(?:[.,]\d{1,14})?)[Ee]([-+](?:0?\d|1[0-4]))", re.ASCII)
 # Beyond this a float no longer holds every digit.
 _MOST_DIGITS = 15
 
@@ -87,6 +90,9 @@ def spellings(text: str) -> list[Spelling]:
     if fraction := _fraction(text):
         digits = f"{float(fraction[0]):.{_FRACTION_DECIMALS}f}".rstrip("0")
         return [Spelling(sign * float(digits), len(digits.partition(".")[2]))]
+    if scientific := _EXPONENT.fullmatch(text):
+        text = f"{Decimal(scientific[1].replace(',', '.')).scaleb(int(scientific[2])):f}"
+        return [Spelling(sign * float(text), len(text.partition(".")[2]))]
     if not 0 < sum(map(str.isdigit, text)) <= _MOST_DIGITS:
         return []
     parts = []

@@ -4,6 +4,7 @@ import json
 import pytest
 
 from braketables.cli.main import main
+from braketables.repair.words.text import MAX_LINE_LENGTH, MAX_TEXT_LENGTH
 
 READ = "Kolbenkriifte „leer“\n\n  fiir 8 kgfem?\n"
 REPAIRED = "Kolbenkräfte „leer“\n\n  für 8 kg/cm²\n"
@@ -35,3 +36,26 @@ def test_a_missing_file_is_named(tmp_path, capsys):
     code, output, message = run(capsys, tmp_path / "absent.txt")
     assert (code, output) == (3, "")
     assert "absent.txt: no such file" in message
+
+
+@pytest.mark.parametrize(
+    ("text", "complaint"),
+    [
+        ("7" * (MAX_TEXT_LENGTH + 1), "page.txt: the text has 10,000,001 characters"),
+        ("fiir\n" * (MAX_TEXT_LENGTH // 5 + 1), "the limit is 10,000,000"),
+        ("fiir\n" + "7" * (MAX_LINE_LENGTH + 1), "page.txt, line 2: the line is longer than the limit"),
+        ("fiir " * MAX_LINE_LENGTH + "\nfiir", "page.txt, line 1: the line is longer than the limit"),
+    ],
+    ids=["one run", "many lines", "long token", "long line"],
+)
+def test_an_overlong_text_or_line_is_refused(tmp_path, capsys, text, complaint):
+    (tmp_path / "page.txt").write_text(text, encoding="utf-8")
+    code, output, message = run(capsys, tmp_path / "page.txt")
+    assert (code, output) == (3, "")
+    assert complaint in message
+
+
+def test_a_line_at_the_limit_passes_through(tmp_path, capsys):
+    long_line = "7" * MAX_LINE_LENGTH + "\n"
+    (tmp_path / "page.txt").write_text(long_line + READ, encoding="utf-8")
+    assert run(capsys, tmp_path / "page.txt") == (0, long_line + REPAIRED, "")

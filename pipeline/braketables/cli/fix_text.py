@@ -25,10 +25,12 @@ def command(
     """Restore umlauts, ß, brake codes and units in German OCR text.
 
     Prints the text in UTF-8. Period spellings, numbers, other languages and the layout stay as they are.
+    The limits are ten million characters in all, and one million in a line.
 
     Example: braketables fix-text page.txt > repaired.txt
     """
-    repaired = repair_text(_read_standard_input() if file == "-" else read_text(file))
+    text, name = (_read_standard_input(), _STANDARD_INPUT) if file == "-" else (read_text(file), file)
+    repaired = repair_text(text, file=name)
     if changes or format:
         columns = [field.name for field in fields(TextChange)]
         print_rows(map(asdict, repaired.changes), columns, format or Format.TABLE)

@@ -4,8 +4,10 @@ import re
 from bisect import bisect_right
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
+from braketables.errors import InputError
 from braketables.repair.words import codes
 from braketables.repair.words.context import repair_probabilities
 from braketables.repair.words.grammar import Grammar
@@ -14,6 +16,12 @@ from braketables.repair.words.rules import SPECIAL_LETTERS
 from braketables.repair.words.search import Candidate, Readings, readings
 from braketables.repair.words.tokens import MAX_WORD_LENGTH, Token, prose_only, tokens
 
+# Time and memory grow with the text. The first is some 3,000 printed pages; the second has room for a
+# picture that Markdown embeds.
+MAX_TEXT_LENGTH = 10_000_000
+MAX_LINE_LENGTH = 1_000_000
+
+_LINE_END = re.compile(r"\r\n?|\n")
 _LIKELY = 0.5
 _ABBREVIATION = 11.0  # the cost of up to four capitals, whatever they are
 _NUMBER = 9.0
@@ -61,12 +69,13 @@ def fix_text(text: str) -> str:
     return repair_text(text).text
 
 
-def repair_text(text: str) -> RepairedText:
-    """As `fix_text`, with the list of changes.
+def repair_text(text: str, *, file: str | None = None) -> RepairedText:
+    """As `fix_text`, with the list of changes. A text that is too long is an InputError, which names `file`.
 
     >>> repair_text("so daB es selbstthätig wirkt").changes
     (TextChange(line=1, column=4, before='daB', after='daß', reason='ß'),)
     """
+    line_starts = _line_starts(text, file)
     prose, replacements = _codes_and_units(prose_only(text))
     grammar = Grammar(prose)
     words = [
@@ -78,7 +87,6 @@ def repair_text(text: str) -> RepairedText:
         if probability > _LIKELY:
             replacements += _replacements(word.pieces, word.found.repairs[0])
 
-    line_starts = [0, *(match.end() for match in re.finditer(r"\r\n?|\n", text))]
     pieces, changes, done = [], [], 0
     for start, end, after, reason in sorted(replacements):
         if after != text[start:end]:
@@ -89,6 +97,19 @@ def repair_text(text: str) -> RepairedText:
             pieces += [text[done:start], after]
             done = end
     return RepairedText("".join([*pieces, text[done:]]), tuple(changes))
+
+
+def _line_starts(text: str, file: str | None) -> list[int]:
+    """Where each line begins, in a text that keeps the limits."""
+    if len(text) > MAX_TEXT_LENGTH:
+        cause = f"the text has {len(text):,} characters, and the limit is {MAX_TEXT_LENGTH:,}"
+        raise InputError(cause, "Check that it is the right file, or split it into smaller ones.", file)
+    starts = [0, *(match.end() for match in _LINE_END.finditer(text))]
+    for number, (start, end) in enumerate(pairwise([*starts, len(text)]), start=1):
+        if end - start > MAX_LINE_LENGTH and len(text[start:end].rstrip("\r\n")) > MAX_LINE_LENGTH:
+            cause = f"the line is longer than the limit of {MAX_LINE_LENGTH:,} characters"
+            raise InputError(cause, "Check that it is the right file, or break the line.", file, number)
+    return starts
 
 
 def _codes_and_units(prose: str) -> tuple[str, list[codes.Replacement]]:

@@ -17,8 +17,9 @@ _NOT_PROSE = re.compile(
     """,
     re.VERBOSE,
 )
-# Digits and these signs stand for letters in damaged words: da8, Stra®e, 6ffnen.
-_WORD = re.compile(r"(?:[^\W_²³¹]|[&®@£€¢§$%#])+")
+# Digits and these signs stand for letters in damaged words: da8, Stra®e, 6ffnen. With a plain +, the
+# matcher would keep a way back for every character of a long run.
+_WORD = re.compile(r"(?:[^\W_²³¹]|[&®@£€¢§$%#])++")
 # In 2achsig and 100mm the number is no part of the word. A single digit may be a letter, and is kept.
 _LEADING_NUMBER = re.compile(r"\d\d+|[&®@£€¢§$%#]+(?=[A-ZÄÖÜ])")
 _LINE_BREAK = re.compile(r"[-¬\u00ad][ \t]*\r?\n\s*")

@@ -37,8 +37,14 @@ def test_a_long_id_gets_a_line_of_its_own():
 
 
 def test_rows_become_records_where_columns_have_no_room():
-    lines = fitted(ROWS, 28).splitlines()
-    assert lines[:3] == ["row_id     book-1:12in:100mm", "force_kgf  2605.5", "note       as read in the"]
+    assert fitted(ROWS, 27).splitlines()[:6] == [
+        "row_id",
+        " book-1:12in:100mm",
+        "force_kgf  2605.5",
+        "note       as read in the",
+        "           second printing",
+        "",
+    ]
 
 
 words = st.text("abß漢:[]/-1", min_size=1, max_size=24)

@@ -6,7 +6,7 @@ Names are imported on first use, so that a query loads neither OCR nor Great Exp
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from braketables import moved
+from braketables import distribution, errors, moved
 
 if TYPE_CHECKING:
     from braketables import calc
@@ -65,7 +65,10 @@ __all__ = [
     "write_report",
 ]
 
+__version__ = distribution.VERSION
+
 moved.install()
+distribution.explain_missing_modules()
 
 # Every other name is a query.
 _HOMES = {
@@ -86,11 +89,12 @@ _HOMES = {
 def __getattr__(name: str) -> Any:
     if name == "calc":
         return import_module("braketables.calc")
-    if name == "__version__":
-        return import_module("importlib.metadata").version("braketables")
     if name not in __all__:
         raise AttributeError(f"module 'braketables' has no attribute {name!r}")
-    return getattr(import_module(f"braketables.{_HOMES.get(name, 'query')}"), name)
+    try:
+        return getattr(import_module(f"braketables.{_HOMES.get(name, 'query')}"), name)
+    except errors.MissingPackageError:
+        return distribution.stand_in(name)
 
 
 def __dir__() -> list[str]:

@@ -68,3 +68,9 @@ class PartialError(BrakeTablesError):
     """Some files or pages failed; the results of the others were delivered."""
 
     exit_code = 7
+
+
+class MissingPackageError(BrakeTablesError, ModuleNotFoundError):
+    """The slim install lacks what a command or function needs: the full package, or pandas."""
+
+    exit_code = 8

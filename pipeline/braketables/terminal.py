@@ -1,5 +1,7 @@
 """Results on standard output; progress and messages on standard error."""
 
+import errno
+import shlex
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -9,12 +11,28 @@ from braketables.rows import printable
 
 def print_text(text: str) -> None:
     """Write to standard output in UTF-8, whatever the locale is."""
-    sys.stdout.flush()
-    if hasattr(sys.stdout, "buffer"):
-        sys.stdout.buffer.write(text.encode(errors="backslashreplace"))
-    else:
-        sys.stdout.write(text)
-    sys.stdout.flush()
+    try:
+        sys.stdout.flush()
+        if hasattr(sys.stdout, "buffer"):
+            sys.stdout.buffer.write(text.encode(errors="backslashreplace"))
+        else:
+            sys.stdout.write(text)
+        sys.stdout.flush()
+    except OSError as error:
+        # This is how Windows reports a pipe whose reader has gone.
+        if sys.platform == "win32" and error.errno == errno.EINVAL:
+            raise BrokenPipeError(errno.EPIPE, error.strerror) from error
+        raise
+
+
+def shell_word(word: object) -> str:
+    """`word` quoted for this system's shell, for a command that the user is to copy."""
+    text = str(word)
+    if sys.platform != "win32":
+        return shlex.quote(text)
+    # cmd.exe knows only double quotes, and a path cannot hold one. Backslashes and ~ need none.
+    plain = text.replace("\\", "/").replace("~", "/")
+    return text if shlex.quote(plain) == plain and "," not in text else f'"{text}"'
 
 
 def say(lines: Iterable[object], prefix: str = "") -> None:

@@ -102,7 +102,7 @@ def test_a_frames_missing_values_are_null(capsys):
     [
         ("from braketables.query import piston_forces; piston_forces(cylinder_inch='12 Zoll')", {"pydantic"}),
         (
-            "from braketables.cli.main import make_app; "
+            "from braketables.cli.app import make_app; "
             "make_app(('query',))(['query', 'cells'], standalone_mode=False)",
             {"pandas"},
         ),

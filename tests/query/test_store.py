@@ -47,8 +47,8 @@ def test_files_of_two_builds_are_never_mixed(torn):
 
 
 def test_a_newer_format_is_refused(tmp_path):
-    with pytest.raises(InputError, match=r"has format 2.*\nUpgrade"):
-        open_snapshot(write_dataset(tmp_path, {}, format=2))
+    with pytest.raises(InputError, match=r"has format 99.*\nUpgrade"):
+        open_snapshot(write_dataset(tmp_path, {}, format=99))
 
 
 @pytest.mark.parametrize(

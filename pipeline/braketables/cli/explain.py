@@ -16,7 +16,7 @@ def command(
 ) -> None:
     """Show a cell's raw line, its candidates, its relations and why its value won.
 
-    Example: braketables explain "$(braketables query cells status=corrected --columns cell_id | tail -n 1)"
+    Example: braketables explain knorr-1:12in:100mm
     """
     explanation = explain(cell_id, data=data)
     document = explanation.to_dict()

@@ -1,68 +1,50 @@
-"""The entry point. A command's module is imported only when that command runs, to keep queries quick."""
+"""The entry point. It imports next to nothing until it can answer Ctrl-C without a traceback."""
 
 import gc
+import io
 import os
+import signal
 import sys
-from importlib import import_module
-
-import typer
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import NoReturn
 
 from braketables.errors import BrakeTablesError, OutputError
 
-# Each name has a module here (with _ for -) that defines `command`: a function or a Typer group.
-COMMANDS = (
-    "build",
-    "query",
-    "explain",
-    "extract",
-    "fix-text",
-    "calc",
-    "export",
-    "serve",
-    "report",
-    "add",
-    "review",
-    "diff",
-)
+# As shells report a program that SIGINT ended.
+_INTERRUPTED = 130
 
 
-def _show_version(wanted: bool) -> None:
-    if wanted:
-        from importlib.metadata import version
+@contextmanager
+def _quiet_interruption() -> Iterator[None]:
+    """End without a word on Ctrl-C, also where a library that is being imported makes another error of it."""
+    interrupted = False
 
-        print(f"braketables {version('braketables')}")
-        raise typer.Exit
+    def interrupt(*_: object) -> NoReturn:
+        nonlocal interrupted
+        interrupted = True
+        # Extension modules and finalisers print errors through these hooks and do not raise them.
+        sys.excepthook = sys.unraisablehook = lambda *_: None
+        raise KeyboardInterrupt
 
-
-def _root(
-    version: bool = typer.Option(False, "--version", callback=_show_version, help="Show the version."),
-) -> None:
-    """Historic railway brake tables, checked against their own arithmetic.
-
-    Example: braketables query piston_forces --where brake_type=Kssbr --trusted
-    """
-
-
-def make_app(names: tuple[str, ...] = COMMANDS) -> typer.Typer:
-    """The application with the named commands."""
-    app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
-    app.callback()(_root)
-    for name in names:
-        command = import_module(f"braketables.cli.{name.replace('-', '_')}").command
-        if isinstance(command, typer.Typer):
-            app.add_typer(command, name=name)
-        else:
-            app.command(name)(command)
-    return app
-
-
-def main(arguments: list[str] | None = None) -> None:
-    """Run a command and exit with its code."""
-    arguments = sys.argv[1:] if arguments is None else arguments
-    # Imports and the resolver make millions of small objects, which the collector need not visit so often.
-    gc.set_threshold(50_000)
-    named = tuple(name for name in arguments[:1] if name in COMMANDS)
+    # A shell starts its background jobs with SIGINT ignored, and so they must stay.
+    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+        signal.signal(signal.SIGINT, interrupt)
     try:
+        yield
+    except BaseException as error:
+        # A command that ends by itself on Ctrl-C, as a server does, keeps its exit code.
+        if interrupted and not isinstance(error, SystemExit):
+            sys.exit(_INTERRUPTED)
+        raise
+
+
+def _run(arguments: list[str] | None) -> None:
+    from braketables.cli.app import COMMANDS, make_app
+
+    named = tuple(name for name in (sys.argv[1:] if arguments is None else arguments)[:1] if name in COMMANDS)
+    try:
+        # Only when given None does Typer expand wildcards on Windows, whose shells leave that to the program.
         make_app(named or COMMANDS)(arguments, prog_name="braketables")
     except BrakeTablesError as error:
         print(f"error: {error}", file=sys.stderr)
@@ -75,3 +57,17 @@ def main(arguments: list[str] | None = None) -> None:
         remedy = "Check the path, its permissions and the free space."
         print(f"error: {place}{error.strerror or error}\n{remedy}", file=sys.stderr)
         sys.exit(OutputError.exit_code)
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run a command and exit with its code. Without `arguments` it is the program, and handles Ctrl-C."""
+    # Imports and the resolver make millions of small objects, which the collector need not visit so often.
+    gc.set_threshold(50_000)
+    if arguments is not None:
+        _run(arguments)
+        return
+    with _quiet_interruption():
+        # Help texts hold signs that a locale such as Windows-1252 lacks.
+        if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors == "strict":
+            sys.stdout.reconfigure(errors="backslashreplace")
+        _run(None)

@@ -1,6 +1,5 @@
 """`braketables query`."""
 
-import sys
 from typing import Annotated
 
 import typer
@@ -9,7 +8,9 @@ from braketables.cli.output import AllColumnsOption, DataOption, Format, FormatO
 from braketables.query.filters import OPERATORS, conditions
 from braketables.query.names import pick
 from braketables.query.selection import Selection, select, split_names
+from braketables.query.store import Snapshot, open_snapshot
 from braketables.schema.fields import DATASETS
+from braketables.terminal import say
 
 _WHERE = f"COLUMN=VALUE, or COLUMN__OP=VALUE with OP one of {', '.join(OPERATORS)}. Repeat to narrow."
 
@@ -20,6 +21,15 @@ def _main_columns(selection: Selection, filters: list[str], sort: list[str] | No
     compared = [key.partition("__")[0] for key, _ in conditions(filters) if "__" in key]
     asked = [name.lstrip("+-") for name in (*split_names(sort), *compared)]
     return [*main, *(pick(name, selection.columns, "column", "columns") for name in asked)] if main else []
+
+
+def _lacking(snapshot: Snapshot, name: str, filters: list[str]) -> str | None:
+    """The dataset or the filtered column that a build of an earlier format does not have."""
+    if name not in snapshot.stored_names:
+        return f"a dataset {name}"
+    known, stored = snapshot.table(name).column_names, snapshot.stored_table(name).column_names
+    filtered = (pick(key.partition("__")[0], known, "column", key) for key, _ in conditions(filters))
+    return next((f"a column {column}" for column in filtered if column not in stored), None)
 
 
 def command(
@@ -44,6 +54,7 @@ def command(
     Example: braketables query piston_forces --where brake_type=Kssbr --where stroke_mm__gte=100 --trusted
     """
     filters = [*(where or ()), *(more or ())]
+    snapshot = open_snapshot(data)
     selection = select(
         dataset,
         where=filters,
@@ -52,11 +63,15 @@ def command(
         sort=sort,
         limit=limit,
         offset=offset,
-        data=data,
+        data=snapshot,
     )
     main = () if columns else _main_columns(selection, filters, sort)
     print_rows(selection.rows(), selection.columns, format, main=main, all_columns=all_columns)
     if format is Format.TABLE and not selection.total:
-        print("No row matches.", file=sys.stderr)
+        say(["No row matches."])
     elif format is Format.TABLE and len(selection) < selection.total:
-        print(f"{len(selection)} of {selection.total} rows shown.", file=sys.stderr)
+        say([f"{len(selection)} of {selection.total} rows shown."])
+    if not selection.total and (lacking := _lacking(snapshot, selection.name, filters)):
+        say(
+            [f"{snapshot.folder} was built before there was {lacking}. Rebuild it to fill that in."], "note: "
+        )

@@ -16,6 +16,7 @@ def guide(snapshot: Snapshot, names: Iterable[str], *, trusted: bool) -> dict[st
         "Caution": "This is historic data and no basis for approving a vehicle.",
         "Rows": "Trusted rows only." if trusted else "All rows, trusted or not: see each row's status.",
         "Units": "Each column's unit is in fields. 1 kgf = 9.80665 N.",
+        "Rights": snapshot.descriptor.get("braketables:rights", "See the sources in datapackage.json."),
         "Dataset version": snapshot.version,
         **{name: DATASETS[name].description for name in names if name in DATASETS},
     }

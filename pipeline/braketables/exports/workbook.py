@@ -3,7 +3,8 @@
 import io
 import re
 import zipfile
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -76,25 +77,39 @@ def _add_sheet(
         sheet.append([_cell(sheet, column, row[column]) for column in columns])
 
 
+@contextmanager
+def _new_book() -> Iterator[Workbook]:
+    book = Workbook(write_only=True)
+    book.properties.creator = _CREATOR
+    try:
+        yield book
+    except BaseException:
+        # Each sheet streams into a temporary file. Left open, it would fail again, with a traceback, when
+        # it is collected. The first try may get no further than ending the rows.
+        for sheet in 2 * book.worksheets:
+            with suppress(Exception):
+                sheet.close()
+        raise
+
+
 def render(snapshot: Snapshot, selections: dict[str, Selection], *, trusted: bool) -> bytes:
     for name, selection in selections.items():
         if len(selection) > _MOST_ROWS:
             raise OutputError(f"{name} has more rows than a sheet can hold", "Export it as SQLite or CSV.")
-    book = Workbook(write_only=True)
-    book.properties.creator = _CREATOR
     explaining = guide(snapshot, selections, trusted=trusted)
-    _add_sheet(book, "about", ("topic", "text"), explaining.pop("about"), {})
-    for name, selection in selections.items():
-        hints = {
-            row["column"]: row["description"] + (f"\nUnit: {row['unit']}" if row["unit"] else "")
-            for row in explaining["fields"]
-            if row["dataset"] == name
-        }
-        _add_sheet(book, name, selection.columns, selection.rows(), hints)
-    for name, rows in explaining.items():
-        _add_sheet(book, name, list(rows[0]), rows, {})
     stream = io.BytesIO()
-    book.save(stream)
+    with _new_book() as book:
+        _add_sheet(book, "about", ("topic", "text"), explaining.pop("about"), {})
+        for name, selection in selections.items():
+            hints = {
+                row["column"]: row["description"] + (f"\nUnit: {row['unit']}" if row["unit"] else "")
+                for row in explaining["fields"]
+                if row["dataset"] == name
+            }
+            _add_sheet(book, name, selection.columns, selection.rows(), hints)
+        for name, rows in explaining.items():
+            _add_sheet(book, name, list(rows[0]), rows, {})
+        book.save(stream)
     return stream.getvalue()
 
 

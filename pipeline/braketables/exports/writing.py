@@ -1,6 +1,7 @@
 """Choosing what an export holds and where it goes."""
 
 import codecs
+import hashlib
 from collections.abc import Callable
 from enum import StrEnum
 from os import PathLike
@@ -31,6 +32,18 @@ _DEFAULT_NAMES = {
     ExportFormat.CSV_DE: "braketables-csv-de",
     ExportFormat.XLSX: "braketables.xlsx",
     ExportFormat.SQLITE: "braketables.sqlite",
+}
+# The start of the SHA-256 of each CSV header of format 1, so that an export of that time can be replaced.
+_EARLIER_HEADERS = {
+    "brake_rules": "76579a7f0a8f",
+    "cells": "c6d847ca2939",
+    "cylinder_forces": "69b45864ac78",
+    "cylinders": "cbca7b1911a0",
+    "lever_dimensions": "7ad496fa0795",
+    "piston_forces": "d1ea3f8d6acd",
+    "spring_forces": "29d8a07a2a62",
+    "tables": "24a836130cec",
+    "worked_examples": "bf66f4a24ee3",
 }
 
 
@@ -64,17 +77,20 @@ def export(
     if chosen is ExportFormat.XLSX:
         from braketables.exports import workbook
 
-        files, is_export = (
-            {target: workbook.render(snapshot, selections, trusted=trusted)},
-            workbook.is_export,
-        )
+        try:
+            files = {target: workbook.render(snapshot, selections, trusted=trusted)}
+        except OSError as error:
+            raise OutputError(
+                f"cannot be written: {error.strerror or error}",
+                "Its sheets pass through the temporary folder. Make room there, or set TMPDIR to another.",
+                target,
+            ) from error
+        is_export = workbook.is_export
     elif chosen is ExportFormat.SQLITE:
         from braketables.exports import database
 
-        files, is_export = (
-            {target: database.render(snapshot, selections, trusted=trusted)},
-            database.is_export,
-        )
+        files = {target: database.render(snapshot, selections, trusted=trusted)}
+        is_export = database.is_export
     else:
         files = _csv_files(target, selections, german=chosen is ExportFormat.CSV_DE, verbatim=verbatim)
         is_export = _has_same_header
@@ -128,4 +144,6 @@ def _has_same_header(path: Path, content: bytes) -> bool:
         return start.removeprefix(codecs.BOM_UTF8).partition(b"\n")[0].replace(b";", b",")
 
     with path.open("rb") as stream:
-        return header(stream.read(4096)) == header(content[:4096])
+        found, ours = header(stream.read(4096)), header(content[:4096])
+    is_earlier = hashlib.sha256(found).hexdigest().startswith(tuple(_EARLIER_HEADERS.values()))
+    return found == ours or (is_earlier and set(found.split(b",")) <= set(ours.split(b",")))

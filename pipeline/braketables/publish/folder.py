@@ -3,6 +3,7 @@
 import ctypes
 import json
 import os
+import secrets
 import shutil
 import sys
 from collections.abc import Iterator, Mapping
@@ -11,7 +12,7 @@ from pathlib import Path
 
 from filelock import FileLock
 
-from braketables.atomic import write_durably
+from braketables.atomic import replace, write_durably
 from braketables.errors import OutputError
 from braketables.locations import DESCRIPTOR, PREVIOUS
 
@@ -29,6 +30,19 @@ def _exchange(first: Path, second: Path) -> bool:
     if hasattr(libc, "renameat2"):
         return libc.renameat2(_AT_CURRENT_FOLDER, paths[0], _AT_CURRENT_FOLDER, paths[1], _EXCHANGE) == 0
     return hasattr(libc, "renamex_np") and libc.renamex_np(*paths, _EXCHANGE) == 0
+
+
+def _is_writable(folder: Path) -> bool:
+    if sys.platform != "win32":
+        return os.access(folder, os.W_OK)
+    # There, os.access calls every folder writable.
+    probe = folder / f"{_STAGE}-{secrets.token_hex(4)}"
+    try:
+        probe.mkdir()
+        probe.rmdir()
+    except OSError:
+        return False
+    return True
 
 
 def _is_ours(descriptor: Path) -> bool:
@@ -73,14 +87,14 @@ def _write_all(folder: Path, files: Mapping[str, bytes]) -> None:
 
 def _swap_in(out: Path, files: Mapping[str, bytes]) -> bool:
     """Replace the whole folder, if it holds nothing but the dataset. False if that cannot be done."""
-    if Path.cwd() == out or not os.access(out.parent, os.W_OK) or (out.exists() and out.is_mount()):
+    if Path.cwd() == out or not _is_writable(out.parent) or os.path.ismount(out):
         return False
     if out.exists() and not {path.name for path in out.iterdir()} <= files.keys():
         return False
     with _scratch(out.with_name(f".{out.name}{_STAGE}")) as stage:
         _write_all(stage, files)
         if not out.exists():
-            stage.rename(out)
+            replace(stage, out)
             return True
         shutil.copymode(out, stage)
         if not _exchange(stage, out):
@@ -105,7 +119,7 @@ def _keep_previous(out: Path, files: Mapping[str, bytes]) -> None:
         _write_all(
             copy, {name: (out / name).read_bytes() for name in files if (out / name).exists()} | {_MARK: b""}
         )
-        copy.rename(previous)
+        replace(copy, previous)
 
 
 def _replace_each(out: Path, files: Mapping[str, bytes]) -> None:
@@ -117,21 +131,21 @@ def _replace_each(out: Path, files: Mapping[str, bytes]) -> None:
         _keep_previous(out, files)
         try:
             for name in files:
-                (stage / name).replace(out / name)
+                replace(stage / name, out / name)
         except BaseException:
             for name in files:
                 if (previous / name).exists():
                     shutil.copyfile(previous / name, stage / name)
-                    (stage / name).replace(out / name)
+                    replace(stage / name, out / name)
                 else:
                     (out / name).unlink(missing_ok=True)
-            previous.rename(stage / PREVIOUS)
+            replace(previous, stage / PREVIOUS)
             raise
-        previous.rename(stage / PREVIOUS)
+        replace(previous, stage / PREVIOUS)
 
 
 def _lock_file(out: Path) -> Path:
-    return out.with_name(f".{out.name}.lock") if os.access(out.parent, os.W_OK) else out / ".braketables.lock"
+    return out.with_name(f".{out.name}.lock") if _is_writable(out.parent) else out / ".braketables.lock"
 
 
 def publish(out: Path, files: Mapping[str, bytes]) -> None:

@@ -3,29 +3,21 @@
 import hashlib
 import json
 from collections.abc import Iterable, Mapping, Sequence
-from importlib.metadata import version
 from typing import Any
 
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from braketables.distribution import VERSION
 from braketables.locations import DESCRIPTOR
+from braketables.publish.rights import rights_of
+from braketables.schema.arrow import FORMAT, arrow_schema
 from braketables.schema.fields import DATASETS, Dataset, Field
-
-FORMAT = 1
-_ARROW_TYPES = {"string": pa.string(), "integer": pa.int64(), "number": pa.float64(), "boolean": pa.bool_()}
-
-
-def _arrow_field(field: Field) -> pa.Field:
-    metadata = {"description": field.description} | ({"unit": field.unit} if field.unit else {})
-    return pa.field(field.name, _ARROW_TYPES[field.type], nullable=not field.required, metadata=metadata)
 
 
 def to_arrow(name: str, rows: Iterable[Mapping[str, Any]]) -> pa.Table:
     """Rows as a table with the dataset's schema; a column that a row lacks is null."""
-    dataset = DATASETS[name]
-    metadata = {"description": dataset.description, "braketables:format": str(FORMAT)}
-    return pa.Table.from_pylist(list(rows), pa.schema(map(_arrow_field, dataset.fields), metadata))
+    return pa.Table.from_pylist(list(rows), arrow_schema(name))
 
 
 def _parquet(table: pa.Table) -> bytes:
@@ -77,9 +69,10 @@ def package_files(tables: Mapping[str, pa.Table], sources: Sequence[Mapping[str,
         "name": "braketables",
         "title": "Historic railway brake tables",
         "description": "Historic data, checked by arithmetic. No basis for approving a vehicle.",
-        "version": version("braketables"),
+        "version": VERSION,
         "braketables:format": FORMAT,
-        "braketables:versions": {"braketables": version("braketables"), "pyarrow": pa.__version__},
+        "braketables:versions": {"braketables": VERSION, "pyarrow": pa.__version__},
+        **rights_of(sources),
         "sources": list(sources),
         "resources": [
             _resource(DATASETS[name], file, files[file], table.num_rows)

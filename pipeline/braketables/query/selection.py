@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import pyarrow as pa
 
+from braketables.distribution import require_pandas
 from braketables.query.filters import Where, conditions, matching
 from braketables.query.index import Index, index_of
 from braketables.query.names import invalid, pick, quoted
@@ -70,6 +71,7 @@ class Selection:
 
     def frame(self) -> "pd.DataFrame":
         """A DataFrame, typed as `pandas.read_parquet` would."""
+        require_pandas()
         return self.arrow().to_pandas()
 
 

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import sys
 import time
 from collections.abc import Callable, Hashable
 from os import PathLike
@@ -11,14 +12,16 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from braketables.distribution import require_pandas
 from braketables.errors import InputError
 from braketables.locations import DESCRIPTOR, PREVIOUS, default_data
 from braketables.query.names import pick
+from braketables.schema.arrow import FORMAT, arrow_schema, with_all_columns
+from braketables.schema.fields import DATASETS
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_NEWEST_FORMAT = 1
 _PAUSES_S = (0.01, 0.03, 0.1, 0.2)
 _REBUILD = "Rebuild it with `braketables build --out DIR`, or name another folder with --data."
 
@@ -26,14 +29,19 @@ T = TypeVar("T")
 
 
 class Snapshot:
-    """All files of one build, held in memory. Later changes on the disk do not reach it."""
+    """All files of one build, held in memory. Later changes on the disk do not reach it.
+
+    A build of an earlier format looks like one of today's: a dataset that it lacks has no rows, and a
+    column that it lacks is null. `stored_names` and `stored_table` give what its files hold.
+    """
 
     def __init__(self, folder: Path, descriptor_bytes: bytes, contents: dict[str, bytes]) -> None:
         self.folder = folder
         self.descriptor: dict[str, Any] = json.loads(descriptor_bytes)
         # The descriptor holds every file's checksum, so its own identifies the build.
         self.version = hashlib.sha256(descriptor_bytes).hexdigest()
-        self.names = tuple(contents)
+        self.stored_names = tuple(contents)
+        self.names = tuple(dict.fromkeys((*contents, *DATASETS)))
         self._contents = contents
         self._derived: dict[Hashable, Any] = {}
 
@@ -48,14 +56,21 @@ class Snapshot:
 
     def content(self, name: str) -> bytes:
         """The dataset's Parquet file."""
-        return self._contents[pick(name, self.names, "dataset", "dataset")]
+        name = pick(name, self.names, "dataset", "dataset")
+        return self._contents[name] if name in self._contents else _without_rows(name)
+
+    def stored_table(self, name: str) -> pa.Table:
+        """The dataset with only the columns that its file has."""
+        return self.remember(("stored table", name), lambda: self._parse(name))
 
     def table(self, name: str) -> pa.Table:
         """The dataset as an Arrow table."""
-        return self.remember(("table", name), lambda: self._parse(name))
+        name = pick(name, self.names, "dataset", "dataset")
+        return self.remember(("table", name), lambda: with_all_columns(name, self.stored_table(name)))
 
     def frame(self, name: str) -> "pd.DataFrame":
         """The dataset as a new DataFrame."""
+        require_pandas()
         return self.table(name).to_pandas()
 
     def _parse(self, name: str) -> pa.Table:
@@ -64,6 +79,12 @@ class Snapshot:
             return pq.ParquetFile(pa.BufferReader(content)).read(use_threads=False)
         except (pa.ArrowException, OSError) as error:
             raise InputError(f"the file of {name} is not Parquet: {error}", _REBUILD, self.folder) from error
+
+
+def _without_rows(name: str) -> bytes:
+    sink = pa.BufferOutputStream()
+    pq.ParquetWriter(sink, arrow_schema(name)).close()
+    return sink.getvalue().to_pybytes()
 
 
 Data = str | PathLike[str] | Snapshot | None
@@ -79,7 +100,9 @@ def _read(path: Path) -> bytes:
     except FileNotFoundError as error:
         raise _TornError("is missing", _REBUILD, path) from error
     except OSError as error:
-        raise InputError(
+        # Windows denies access to a file while it is being replaced.
+        passing = sys.platform == "win32" and isinstance(error, PermissionError)
+        raise (_TornError if passing else InputError)(
             f"cannot be read: {error.strerror}", "Check the path and its permissions.", path
         ) from error
 
@@ -88,9 +111,9 @@ def _resources(path: Path, content: bytes) -> list[tuple[str, str, str]]:
     """Name, file and checksum of each dataset that the descriptor lists."""
     try:
         descriptor = json.loads(content)
-        if (found := descriptor["braketables:format"]) > _NEWEST_FORMAT:
+        if (found := descriptor["braketables:format"]) > FORMAT:
             raise InputError(
-                f"has format {found}, and this release reads up to {_NEWEST_FORMAT}",
+                f"has format {found}, and this release reads up to {FORMAT}",
                 "Upgrade braketables, or rebuild the dataset with this release.",
                 path,
             )

@@ -30,7 +30,8 @@ Row = dict[str, Any]
 
 
 def _rows(snapshot: Snapshot, name: str) -> dict[str, Row]:
-    rows = snapshot.table(name).to_pylist() if name in snapshot.names else []
+    # A column that an earlier format lacks is no change in the data.
+    rows = snapshot.stored_table(name).to_pylist()
     return {row[DATASETS[name].key]: row for row in rows}
 
 

@@ -154,7 +154,7 @@ def test_the_relations_place_a_missing_cell():
     slots = slots_of([{"y": None}] * 7, Format((0,), 4000, 5000))
     line = Line(1, "4710 4670 4630 4550 4510 4470", slots)
     found = resolve(slots, relations(LINE), lines=[line]).verdicts
-    assert [each.value for each in found.values()] == [4710, 4670, 4630, None, 4550, 4510, 4470]
+    assert [each.reading for each in found.values()] == [4710, 4670, 4630, None, 4550, 4510, 4470]
 
 
 def test_a_row_that_may_be_shifted_is_not_trusted():

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from braketables.read.grid import Origin
 from braketables.repair import confusions
 from braketables.repair.slots import Format, Text
-from braketables.repair.spelling import spellings, split_sign
+from braketables.repair.spelling import fraction_step, spellings, split_sign, without_marks
 
 # The print itself is wrong, and shows this particular number.
 MISPRINT = 12.5
@@ -77,12 +77,22 @@ def _candidate_costs(text: str, format: Format) -> dict[float, float]:
 
 def spelt_values(text: str, format: Format, origin: Origin = "ocr") -> list[float]:
     """The numbers that `text` spells in this format: those in its range, if any are."""
+    # In OCR text a mark at the end is damage: "2078," has lost its decimal, and "15°" may be 150.
+    if origin == "ocr" and without_marks(text) != text.strip():
+        return []
     found = spellings(text)
     values = [spelling.value for spelling in found if spelling.decimals in format.decimals]
+    if found and fraction_step(text):
+        return [found[0].value]
     if origin == "typed":
         # Spreadsheets drop and add zeros after the decimal mark.
         values += [spelling.value for spelling in found if format.decimals_of(spelling.value) is not None]
     return list(dict.fromkeys([value for value in values if format.covers(value)] or values))
+
+
+def is_clear(text: Text) -> bool:
+    """Whether a recogniser was so sure of a scanned text that no other digits are a reading of it."""
+    return text.origin == "scan" and (text.cell.confidence or 0.0) >= CLEARLY_PRINTED
 
 
 def _shape_cost(text: str, format: Format, spelt: list[float]) -> float:
@@ -100,20 +110,26 @@ def _shape_cost(text: str, format: Format, spelt: list[float]) -> float:
 class Likelihood:
     """The cost of one text under each value. Without a text, every value costs nothing."""
 
-    def __init__(self, text: Text | None, format: Format) -> None:
+    def __init__(self, text: Text | None, format: Format, proofread: bool = False) -> None:
         self.text = text
         self.format = format
         self.raw = text.cell.text.strip() if text else ""
-        spelt = spelt_values(self.raw, format, text.origin) if text else []
+        # Whoever first read a proofread text, what is still wrong with it is a person's slip.
+        self.origin: Origin = "typed" if proofread else text.origin if text else "ocr"
+        self._other_costs: dict[float, float] = {}
+        spelt = spelt_values(self.raw, format, self.origin) if text else []
         # What the text spells, in or out of range; None if it is no number of this format.
         self.reading = spelt[0] if spelt else None
         self.spelt = frozenset(spelt)
+        # The step of a number that is printed with a fraction, such as 14½.
+        self.fraction_step = fraction_step(self.raw) if spelt else None
+        # A typed degree sign is no misread digit.
+        self._glyphs = without_marks(self.raw) if self.origin == "typed" else self.raw
         self._edit_penalty = self._penalty()
         self.costs = self._readings()
-        scanned = text is not None and text.origin == "scan"
         shape_cost = _shape_cost(self.raw, format, spelt)
         self.well_formed = not shape_cost
-        self.misprint = (_SCAN_MISPRINT if scanned else MISPRINT) + shape_cost
+        self.misprint = (_SCAN_MISPRINT if self.origin == "scan" else MISPRINT) + shape_cost
         in_range = self.reading is not None and format.covers(self.reading)
         self.garble = math.inf if in_range or self.clear else _garble_cost(self.raw)
         # The cost under a value that the text is no reading of.
@@ -127,16 +143,18 @@ class Likelihood:
         return math.isinf(self._edit_penalty)
 
     def _penalty(self) -> float:
-        if self.text is None or self.text.origin != "scan":
+        # The confusions know nothing of fractions, and would make 14 or 145 of 14½.
+        if self.fraction_step:
+            return math.inf
+        if self.text is None or self.origin != "scan":
             return 0.0
-        sure = (self.text.cell.confidence or 0.0) >= CLEARLY_PRINTED
-        return math.inf if sure and self.reading is not None else _UNFORESEEN
+        return math.inf if is_clear(self.text) and self.reading is not None else _UNFORESEEN
 
     def _edited(self, cost: float) -> float:
         """The cost of the glyph confusions, for whoever read this text."""
         if cost <= confusions.LOST_MARK and not self.spelt:
             return cost
-        if self.text and self.text.origin == "typed" and self.spelt:
+        if self.origin == "typed" and self.spelt:
             return max(cost, _TYPING_SLIP)
         return cost + self._edit_penalty
 
@@ -145,10 +163,10 @@ class Likelihood:
         if self.text is None or not self.raw:
             return costs
         if not self.clear:
-            costs = dict(_candidate_costs(self.raw, self.format))
-            if self.text.origin != "ocr":
+            costs = dict(_candidate_costs(self._glyphs, self.format))
+            if self.origin != "ocr":
                 costs = {value: self._edited(cost) for value, cost in costs.items()}
-            for other in self.text.cell.alternatives:
+            for other in self.text.cell.alternatives if self.origin == self.text.origin else ():
                 for value in spelt_values(other.text, self.format):
                     costs[value] = min(max(other.cost, 0.0), costs.get(value, math.inf))
         elif self.raw.isdigit():
@@ -159,15 +177,19 @@ class Likelihood:
 
     def cost(self, value: float) -> float:
         """The cost of misreading `value` as this text, also for a value that is no listed candidate."""
-        scanned = self.text is not None and self.text.origin == "scan"
-        if value in self.costs and (self.spelt or not scanned):
+        if value in self.costs and (self.spelt or self.origin != "scan"):
             return self.costs[value]
-        sign, text = split_sign(self.raw)
+        if value not in self._other_costs:
+            self._other_costs[value] = self._unlisted_cost(value)
+        return self._other_costs[value]
+
+    def _unlisted_cost(self, value: float) -> float:
+        sign, text = split_sign(self._glyphs)
         if not text or self.clear or len(text) > _LONGEST_NUMBER or sign * value < 0:
             return math.inf
         glyphs = confusions.glyphs_of(text)
         costs = [self.costs.get(value, math.inf), self._edited(_direct_cost(glyphs, value, self.format))]
-        if scanned and not self.spelt:
+        if self.origin == "scan" and not self.spelt:
             costs += [
                 confusions.partly_hidden_cost(glyphs.text, digits)
                 for digits, _ in _printings(value, self.format)

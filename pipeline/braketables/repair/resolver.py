@@ -1,28 +1,28 @@
 """The resolver: picks the readings that satisfy the declared relations, and says how sure each is."""
 
-import math
-from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
-from braketables.repair.judging import judge
-from braketables.repair.likelihood import Likelihood
+from braketables.repair.assessment import assess
+from braketables.repair.assessment.checks import apply_checks
+from braketables.repair.likelihood import Likelihood, is_clear, spelt_values
 from braketables.repair.relations.binding import bind
-from braketables.repair.relations.constraints import Constraint, Multiple
+from braketables.repair.relations.constraints import Array, Constraint, Equation, Multiple
 from braketables.repair.relations.declarations import Relation
 from braketables.repair.relations.expressions import Functions
-from braketables.repair.search.factors import EquationFactor
+from braketables.repair.relations.undefined import refuse_undefined
+from braketables.repair.scope import Scope, choose_scope
+from braketables.repair.screening import Screening
+from braketables.repair.search.calibration import allow_for_slips, estimate_damage, estimate_rounding
 from braketables.repair.search.line_choice import LineChoice
 from braketables.repair.search.network import Network
-from braketables.repair.search.quantities import OTHER, Witness
-from braketables.repair.slots import Label, Line, Slot
+from braketables.repair.search.quantities import Quantity
+from braketables.repair.slots import Line, Slot
 from braketables.repair.steps import count_on_step, printed_step
 from braketables.repair.verdicts import Verdict
 
-# The share of damaged cells for which the confusion costs are stated.
-_USUAL_DAMAGE = 0.15
+# The first round finds values; the later ones also weigh the splittings of the lines by them.
 _PROPOSAL_ROUNDS = 3
-_RARE_ROUNDING = 0.01
 
 
 @dataclass(frozen=True)
@@ -43,73 +43,76 @@ def resolve(
 ) -> Resolution:
     """Decide the value and status of every slot. A slot that stands in one of `lines` gets its text there.
 
-    `constraints` are relations that the caller has already bound to slots.
+    `constraints` are relations that the caller has already bound to slots. Raises InputError for a
+    relation that divides by zero or overflows.
     """
+    slots = list(slots)
     choices = [LineChoice(line) for line in lines]
     in_lines = {slot: texts for choice in choices for slot, texts in choice.options.items()}
-    options = {slot: in_lines.get(slot) or [Likelihood(slot.text, slot.format)] for slot in slots}
+    readings, certain = _first_readings(slots, in_lines)
     constraints = [
         constraint
-        for constraint in [*bind(relations, list(options), functions or {}), *constraints]
-        if not isinstance(constraint, Multiple) or _keeps_a_step(constraint, options)
+        for constraint in [*bind(relations, slots, functions or {}), *constraints]
+        if not isinstance(constraint, Multiple) or _keeps_a_step(constraint, readings)
     ]
-    network = Network(options, constraints)
+    screening = Screening(
+        {slot: each for slot, each in readings.items() if slot not in in_lines}, constraints
+    )
+    refuse_undefined((each for each in constraints if each not in screening.holding), readings, certain)
+    scope = choose_scope(slots, constraints, screening)
+    options = {
+        slot: in_lines.get(slot) or [Likelihood(slot.text, slot.format, slot.proofread)]
+        for slot in scope.slots
+    }
+    network = Network(options, scope.constraints)
+    searched = assess(network, scope.constraints, _search(network, choices, scope, screening), scope.border)
+    weighed = {each for each in scope.constraints if isinstance(each, Equation)}
+    verdicts = screening.verdicts(slots, searched, weighed)
+    apply_checks(verdicts, constraints)
+    return Resolution(verdicts, constraints)
+
+
+def _first_readings(
+    slots: Sequence[Slot], in_lines: Mapping[Slot, list[Likelihood]]
+) -> tuple[dict[Slot, list[float]], set[Slot]]:
+    """What each cell spells before any relation is asked, and the cells that are beyond misreading."""
+    readings, certain = {}, set()
+    for slot in slots:
+        if text := in_lines[slot][0].text if slot in in_lines else slot.text:
+            origin = "typed" if slot.proofread else text.origin
+            spelt = readings[slot] = spelt_values(text.cell.text.strip(), slot.format, origin)
+            if spelt and slot.format.covers(spelt[0]) and (origin == "typed" or is_clear(text)):
+                certain.add(slot)
+    return readings, certain
+
+
+def _keeps_a_step(multiple: Multiple, readings: Mapping[Slot, Sequence[float]]) -> bool:
+    """Settle the step. A table that is plainly not printed in steps must not be "repaired" into them."""
+    values = [spelt[0] for slot in multiple.slots if (spelt := readings.get(slot))]
+    decimals = max(max(slot.format.decimals) for slot in multiple.slots)
+    multiple.step = multiple.step or printed_step(values, decimals) or 0.0
+    return multiple.step > 0 and count_on_step(values, multiple.step) >= len(values) / 2
+
+
+def _search(
+    network: Network, choices: Sequence[LineChoice], scope: Scope, screening: Screening
+) -> dict[Quantity, Array]:
+    """Let the network settle, and choose each line's splitting. Returns the belief in each quantity."""
     for choice in choices:
         choice.apply(network)
     network.settle(network.quantities)
-    _estimate_damage(network)
-    _estimate_rounding(network)
-    for number in range(_PROPOSAL_ROUNDS):
-        changed = network.take_proposals()
-        network.settle(changed if number else network.quantities)
+    estimate_damage(network)
+    estimate_rounding(network, screening.worked_from_print)
+    network.take_proposals()
+    network.settle(network.quantities)
+    network.settle(allow_for_slips(network, scope.constraints))
+    for _ in range(_PROPOSAL_ROUNDS - 1):
+        network.settle(network.take_proposals())
         for choice in choices:
-            if choice.open and number:
+            if choice.open:
                 network.settle(choice.weigh(network), prepare=False)
     beliefs = {quantity: quantity.belief() for quantity in network.quantities}
     for choice in choices:
         choice.choose(network)
         beliefs.update(choice.beliefs)
-    return Resolution(judge(network, constraints, beliefs), constraints)
-
-
-def _keeps_a_step(multiple: Multiple, options: dict[Slot, list[Likelihood]]) -> bool:
-    """Settle the step. A table that is plainly not printed in steps must not be "repaired" into them."""
-    readings = [reading for slot in multiple.slots if (reading := options[slot][0].reading) is not None]
-    decimals = max(max(slot.format.decimals) for slot in multiple.slots)
-    multiple.step = multiple.step or printed_step(readings, decimals) or 0.0
-    return multiple.step > 0 and count_on_step(readings, multiple.step) >= len(readings) / 2
-
-
-def _estimate_damage(network: Network) -> None:
-    """Make misreadings cheaper in a badly read table, and dearer in a well read one."""
-    tables: dict[Label | None, list[Witness]] = defaultdict(list)
-    for slot, witness in network.witness_of.items():
-        if witness.best.text is not None and witness.best.text.origin == "ocr":
-            tables[slot.labels.get("table")].append(witness)
-    for witnesses in tables.values():
-        damaged = 0.0
-        for witness in witnesses:
-            quantity, reading = network.quantity_of[witness.slot], witness.best.reading
-            place = OTHER if reading is None else quantity.place_of(reading)
-            damaged += 1.0 if place == OTHER else 1.0 - quantity.belief()[place]
-        # Twenty cells of usual damage keep a small table from an extreme estimate.
-        share = (damaged + 20 * _USUAL_DAMAGE) / (len(witnesses) + 20)
-        for witness in witnesses:
-            witness.surcharge = min(max(math.log(_USUAL_DAMAGE / share), -1.0), 2.0)
-    for quantity in network.quantities:
-        quantity.reprice()
-
-
-def _estimate_rounding(network: Network) -> None:
-    """Where nearly all results follow from the operands as printed, the author worked with those."""
-    relations: dict[tuple[object, ...], list[EquationFactor]] = defaultdict(list)
-    for factor in network.factors:
-        if isinstance(factor, EquationFactor) and factor.equation.rounded and factor.equation.exact:
-            relations[factor.equation.margins.name, factor.equation.slots[0].labels.get("source")].append(
-                factor
-            )
-    for factors in relations.values():
-        exact = [factor.holds_without_slack() for factor in factors]
-        if len(exact) >= 6 and sum(exact) >= 0.8 * len(exact):
-            for factor in factors:
-                factor.slack_weight = _RARE_ROUNDING
+    return beliefs

@@ -37,6 +37,11 @@ class Format:
         """The fewest allowed decimal places that show `value` in full."""
         return next((places for places in sorted(self.decimals) if round(value, places) == value), None)
 
+    def rounding(self, value: float) -> float:
+        """Half a unit of the last digit with which `value` is printed."""
+        places = self.decimals_of(value) if len(self.decimals) > 1 else None
+        return 0.5 * 10.0 ** -(max(self.decimals) if places is None else places)
+
 
 @dataclass(frozen=True)
 class Text:
@@ -80,6 +85,15 @@ class Slot:
     scale: float = 1.0
     # Somebody has compared the text with the print, so it is checked and flagged but never repaired.
     proofread: bool = False
+
+    @property
+    def table(self) -> Label | None:
+        return self.labels.get("table")
+
+    @property
+    def is_typed(self) -> bool:
+        """Whether a person wrote or checked its text."""
+        return self.proofread or (self.text is not None and self.text.origin == "typed")
 
 
 @dataclass(eq=False)

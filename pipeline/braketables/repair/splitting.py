@@ -1,9 +1,11 @@
 """The likeliest ways to split a damaged line into its cells."""
 
+import math
 import re
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from itertools import pairwise
+from itertools import pairwise, product
 from statistics import median
 from typing import NamedTuple
 
@@ -30,7 +32,13 @@ _LONGEST_RUN = 40
 # A row of a table is far shorter; anything longer is prose or a file without line ends.
 LONGEST_LINE = 400
 _MOST_SPLITTINGS = 40
+# A splitting stays in the running if it costs at most this much more than the cheapest.
 _BEAM = 7.0
+_ROUNDING_ERROR = 1e-4
+
+# A place in the line, and the number of slots that are filled before it.
+_State = tuple[int, int]
+_Spans = tuple[Span | None, ...]
 
 
 @dataclass(frozen=True)
@@ -51,6 +59,15 @@ class _Step(NamedTuple):
     junk: float
     # One token as it stands, neither cut nor joined. Only such a one may be a cell that is mere noise.
     whole: bool = False
+
+
+class _Move(NamedTuple):
+    """A step as junk, or as the next slot's text. `fit` is the cost of that text in the slot's format."""
+
+    goal: _State
+    spans: _Spans
+    cost: float
+    fit: float
 
 
 def _cell_around(line: Line, span: Span) -> tuple[Span, Cell] | None:
@@ -155,61 +172,63 @@ def _steps(line: Line) -> dict[int, list[_Step]]:
     return steps
 
 
-def splittings(line: Line, most: int = _MOST_SPLITTINGS) -> list[Splitting]:
-    """The cheapest splittings of a line by the look of its cells alone, the cheapest first."""
-    text, slots, steps = line.text, line.slots, _steps(line)
+def _moves(line: Line, steps: Sequence[_Step], place: int, filled: int) -> Iterator[_Move]:
+    """The ways on from `place`, when `filled` slots have their text."""
+    in_margin = filled in (0, len(line.slots))
+    for step in steps:
+        if step.span is None:
+            yield _Move((step.resume, filled), (), 0.0 if in_margin else step.junk, 0.0)
+        elif step.junk < math.inf:
+            opening = _JUNK_IN_MARGIN if in_margin else _JUNK_INSIDE
+            yield _Move((step.resume, filled), (), step.cost + opening + step.junk, 0.0)
+    if filled == len(line.slots):
+        return
+    slot = line.slots[filled]
     # A grid shows its empty cells, so one that is missing without trace is rarer there.
     missing = _MISSING_IN_GRID if line.cells else _MISSING
+    yield _Move((place, filled + 1), (None,), _OPTIONAL_MISSING if slot.optional else missing, 0.0)
     # The recogniser's doubts are priced later; for the look of a token, scans count as any OCR text.
     origin: Origin = "typed" if line.origin == "typed" else "ocr"
-    end = 2 * len(text)
-    places = sorted({*steps, end})
-    # For each place and number of slots filled: the best (total, cost) of each way there.
-    Paths = dict[tuple[Span | None, ...], tuple[float, float]]
-    reached: dict[tuple[int, int], Paths] = {(places[0], 0): {(): (0.0, 0.0)}}
-    cheapest = {(places[0], 0): 0.0}
+    for step in steps:
+        goal = (step.resume, filled + 1)
+        if step.span is None:
+            yield _Move(goal, (None,), 0.0 if slot.optional else step.cost, 0.0)
+            continue
+        fit, believable = suitability(line.text[step.span[0] : step.span[1]], slot.format, origin)
+        if not believable and (slot.optional or not step.whole):
+            continue
+        if slot.anchor:
+            # Where an anchor stands is of no interest, so paths that differ only there are one.
+            yield _Move(goal, (None,), step.cost + fit, 0.0)
+        else:
+            yield _Move(goal, (step.span,), step.cost, fit)
 
-    def extend(
-        paths: Paths, goal: tuple[int, int], spans: tuple[Span | None, ...], cost: float, fit: float
-    ) -> None:
-        there = reached.setdefault(goal, {})
-        for path, (path_total, path_cost) in paths.items():
-            total = round(path_total + cost + fit, 6)
-            if total > cheapest.get(goal, total) + _BEAM:
-                break
-            cheapest[goal] = min(total, cheapest.get(goal, total))
-            if total < there.get(path + spans, (float("inf"), 0.0))[0]:
-                there[path + spans] = (total, round(path_cost + cost, 6))
 
-    paths: Paths = {}
-    for place in places:
-        for filled in range(len(slots) + 1):
-            ranked = sorted(reached.pop((place, filled), {}).items(), key=lambda path: path[1])
-            paths = {path: costs for path, costs in ranked[:most] if costs[0] <= ranked[0][1][0] + _BEAM}
-            if not paths:
-                continue
-            in_margin = filled in (0, len(slots))
-            for step in steps.get(place, ()):
-                if step.span is None:
-                    extend(paths, (step.resume, filled), (), 0.0 if in_margin else step.junk, 0.0)
-                elif step.junk < float("inf"):
-                    opening = _JUNK_IN_MARGIN if in_margin else _JUNK_INSIDE
-                    extend(paths, (step.resume, filled), (), step.cost + opening + step.junk, 0.0)
-            if filled == len(slots):
-                continue
-            slot = slots[filled]
-            extend(paths, (place, filled + 1), (None,), _OPTIONAL_MISSING if slot.optional else missing, 0.0)
-            for step in steps.get(place, ()):
-                goal = (step.resume, filled + 1)
-                if step.span is None:
-                    extend(paths, goal, (None,), 0.0 if slot.optional else step.cost, 0.0)
-                    continue
-                fit, believable = suitability(text[step.span[0] : step.span[1]], slot.format, origin)
-                if not believable and (slot.optional or not step.whole):
-                    continue
-                if slot.anchor:
-                    # Where an anchor stands is of no interest, so paths that differ only there are one.
-                    extend(paths, goal, (None,), step.cost + fit, 0.0)
-                else:
-                    extend(paths, goal, (step.span,), step.cost, fit)
-    return [Splitting(spans, cost, total) for spans, (total, cost) in paths.items()]
+def splittings(line: Line, most: int = _MOST_SPLITTINGS) -> list[Splitting]:
+    """The cheapest splittings of a line by the look of its cells alone, the cheapest first."""
+    steps = _steps(line)
+    places = sorted({*steps, 2 * len(line.text)})
+    states = list(product(places, range(len(line.slots) + 1)))
+    moves = {state: list(_moves(line, steps.get(state[0], ()), *state)) for state in states}
+    # The least cost from each state to the end tells early which paths cannot stay in the running.
+    remaining = {states[-1]: 0.0}
+    for state in reversed(states[:-1]):
+        onward = [cost + fit + remaining.get(goal, math.inf) for goal, _, cost, fit in moves[state]]
+        remaining[state] = min(onward, default=math.inf)
+    limit = remaining[states[0]] + (_BEAM if most > 1 else 0.0) + _ROUNDING_ERROR
+    # For each state, the best (total, cost) of each way there.
+    reached: dict[_State, dict[_Spans, tuple[float, float]]] = {states[0]: {(): (0.0, 0.0)}}
+    paths: list[tuple[_Spans, tuple[float, float]]] = []
+    for state in states:
+        if state not in reached:
+            continue
+        paths = sorted(reached.pop(state).items(), key=lambda path: path[1])[:most]
+        for goal, spans, cost, fit in moves[state]:
+            room = limit - remaining.get(goal, math.inf) - cost - fit
+            for path, (path_total, path_cost) in paths:
+                if path_total > room:
+                    break
+                there, total = reached.setdefault(goal, {}), round(path_total + cost + fit, 6)
+                if total < there.get(path + spans, (math.inf, 0.0))[0]:
+                    there[path + spans] = (total, round(path_cost + cost, 6))
+    return [Splitting(spans, cost, total) for spans, (total, cost) in paths]

@@ -11,8 +11,12 @@ _OFF_STEP = 0.15
 _AGAINST_STEP, _AGAINST_UNUSUAL_STEP = 2.0, 2.5
 
 
+def is_on_step(value: float, step: float | None) -> bool:
+    return not step or math.isclose(value / step, round(value / step), rel_tol=1e-13, abs_tol=1e-9)
+
+
 def count_on_step(readings: Sequence[float], step: float) -> int:
-    return sum(math.isclose(reading / step, round(reading / step)) for reading in readings)
+    return sum(is_on_step(reading, step) for reading in readings)
 
 
 def printed_step(readings: Sequence[float], decimals: int) -> float | None:

@@ -5,8 +5,11 @@ from typing import NamedTuple
 
 from braketables.repair.relations.constraints import Check
 from braketables.repair.slots import Text
+from braketables.repair.spelling import show
 from braketables.schema.status import Status
 
+# The least confidence of a trusted value.
+TRUST = 0.985
 # Nothing that is read from damaged print is certain.
 _MOST_CONFIDENCE = 0.9999
 
@@ -35,6 +38,19 @@ class Verdict:
     manual: bool = False
     # Of the misreading that `value` implies; 0 for a value as read.
     cost: float = 0.0
+    # The independent evidence for `value`, in words.
+    support: str = ""
+
+    @property
+    def shown(self) -> float | None:
+        """The number with which the cell enters a check: its value, or the reading of a conflict."""
+        return self.reading if self.status is Status.CONFLICT else self.value
+
+    def doubt(self, value: float, confidence: float, as_read: bool) -> None:
+        """Leave the cell unverified. The reason is left without an end until all checks are known."""
+        raw = self.text.cell.text.strip() if self.text else ""
+        start = "As read" if as_read else f'"{raw}" is probably {show(value)}'
+        self.settle(Status.UNVERIFIED, start, value, confidence)
 
     def settle(
         self, status: Status, reason: str, value: float | None = None, confidence: float | None = None

@@ -3,6 +3,7 @@
 import operator
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import lru_cache
 from itertools import pairwise
 from typing import Any, TypeVar
 
@@ -15,12 +16,17 @@ from braketables.repair.relations.constraints import (
     Multiple,
     Point,
     Repetition,
+    Sum,
 )
-from braketables.repair.relations.declarations import Relation, Selector, Tolerant, as_list, selects
+from braketables.repair.relations.declarations import Relation, Tolerant, as_list, selects
 from braketables.repair.relations.expressions import PREVIOUS, Expression, Functions, split_equation
-from braketables.repair.slots import Label, Labels, Slot
+from braketables.repair.relations.index import SlotIndex
+from braketables.repair.slots import Label, Slot
 
 Margins = TypeVar("Margins", bound=Tolerant)
+
+# Every cell has these, so they cannot tell which of a table's cells print one number.
+_COMMON_LABELS = {"source", "table", "kind", "field"}
 
 
 def _groups(slots: Iterable[Slot], by: Sequence[str]) -> list[list[Slot]]:
@@ -32,71 +38,25 @@ def _groups(slots: Iterable[Slot], by: Sequence[str]) -> list[list[Slot]]:
     return list(groups.values())
 
 
-class _Index:
-    """Slots by field and labels."""
-
-    def __init__(self, slots: Sequence[Slot]) -> None:
-        self.slots = slots
-        self._by_field: dict[str, list[Slot]] = defaultdict(list)
-        for slot in slots:
-            for name in dict.fromkeys((slot.field, *slot.aliases)):
-                self._by_field[name].append(slot)
-        self._lookups: dict[tuple[str, tuple[str, ...]], dict[tuple[Any, ...], Slot]] = {}
-        self._label_sets = {
-            field: sorted(
-                {tuple(sorted(slot.labels)) for slot in members}, key=lambda keys: (-len(keys), keys)
-            )
-            for field, members in self._by_field.items()
-        }
-
-    def select(self, fields: str | Iterable[str], where: Selector) -> list[Slot]:
-        members = (slot for field in as_list(fields) for slot in self._by_field.get(field, ()))
-        return [slot for slot in members if selects(where, slot.field, slot.labels)]
-
-    def _lookup(self, field: str, keys: tuple[str, ...], labels: Labels) -> Slot | None:
-        if (field, keys) not in self._lookups:
-            members = [slot for slot in self._by_field.get(field, []) if slot.labels.keys() >= set(keys)]
-            self._lookups[field, keys] = {
-                tuple(map(slot.labels.get, keys)): slot for slot in reversed(members)
-            }
-        return self._lookups[field, keys].get(tuple(map(labels.get, keys)))
-
-    def find(self, name: str, near: Slot, across: Sequence[str] = ()) -> Slot | None:
-        """The cell of field `name` whose labels `near` has too, if need be apart from those `across`."""
-        labels = near.labels
-        if name.startswith(PREVIOUS):
-            if not isinstance(row := labels.get("row"), int):
-                return None
-            name, labels = name.removeprefix(PREVIOUS), {**labels, "row": row - 1}
-        own = self._label_sets.get(name, [])
-        for keys in [*own, *(tuple(key for key in keys if key not in across) for keys in own if across)]:
-            if found := self._lookup(name, keys, labels):
-                return found
-        return None
-
-    def bind(
-        self, expression: Expression, near: Slot, across: Sequence[str]
-    ) -> tuple[dict[str, Slot], dict[str, float]] | None:
-        """The cells and the labels that an expression's names stand for, if all can be found."""
-        cells, constants = {}, {}
-        for name in expression.names:
-            if isinstance(label := near.labels.get(name), int | float):
-                constants[name] = float(label)
-            elif found := near if name in (near.field, *near.aliases) else self.find(name, near, across):
-                cells[name] = found
-            else:
-                return None
-        return cells, constants
-
-
 def as_function(
     expression: Expression, cells: Mapping[str, Slot], constants: dict[str, float], result_scale: float = 1.0
 ) -> Function:
     """The expression as a function of a list of printed values, one for each of `cells`."""
-    names, scales = list(cells), [slot.scale for slot in cells.values()]
+    scales = tuple(slot.scale for slot in cells.values())
+    return _function(expression, tuple(cells), scales, tuple(constants.items()), result_scale)
 
+
+# Cells that are worked out alike share one function, so that the search can work them out together.
+@lru_cache(maxsize=1 << 10)
+def _function(
+    expression: Expression,
+    names: tuple[str, ...],
+    scales: tuple[float, ...],
+    constants: tuple[tuple[str, float], ...],
+    result_scale: float,
+) -> Function:
     def function(values: Sequence[Any]) -> Any:
-        return expression(dict(zip(names, values, strict=True)) | constants)
+        return expression(dict((*zip(names, values, strict=True), *constants)))
 
     if result_scale == 1 and all(scale == 1 for scale in scales):
         return function
@@ -110,54 +70,43 @@ def _in_printed_unit(margins: Margins, slot: Slot) -> Margins:
     return margins.model_copy(update={"tolerance": margins.tolerance / slot.scale})
 
 
-def _formulas(relation: declared.Formula, index: _Index, functions: Functions) -> list[Equation]:
+def _formulas(relation: declared.Formula, index: SlotIndex, functions: Functions) -> Iterator[Equation]:
     (expression,) = relation.expressions(functions)
     name = split_equation(relation.formula)[0]
     # A result may serve many rows, as a total in the heading does; then an operand's cells lead.
+    leading_in: dict[Label | None, str] = {}
     for leading in (name, *expression.names):
-        equations = []
         for slot in index.select(leading, relation.where):
+            if leading_in.get(slot.table, leading) != leading:
+                continue
             result = slot if leading == name else index.find(name, slot)
-            if result and (bound := index.bind(expression, slot, relation.across)):
-                cells, constants = bound
-                function = as_function(expression, cells, constants, result.scale)
-                rounded = [place for place, each in enumerate(cells) if each in relation.rounded]
-                equations.append(
-                    Equation(
-                        _in_printed_unit(relation, result),
-                        relation.formula,
-                        [result, *cells.values()],
-                        function,
-                        rounded,
-                        relation.slips,
-                    )
+            if result and (operands := index.operands(expression, slot, relation.across)):
+                leading_in[slot.table] = leading
+                yield Equation(
+                    _in_printed_unit(relation, result),
+                    relation.formula,
+                    [result, *operands.cells.values()],
+                    as_function(expression, *operands, result.scale),
+                    [place for place, each in enumerate(operands.cells) if each in relation.rounded],
+                    relation.slips,
                 )
-        if equations:
-            return equations
-    return []
 
 
 def _total(relation: declared.Total, result: Slot, parts: list[Slot]) -> Equation:
-    divisor, modulo = len(parts) if relation.type == "mean" else 1, relation.modulo
-
-    def total(values: Sequence[Any]) -> Any:
-        if modulo:
-            # The middle part is a safer origin than the first, which may be misread.
-            origin = values[len(values) // 2]
-            values = [origin + (value - origin + modulo / 2) % modulo - modulo / 2 for value in values]
-        return sum(values) / divisor
-
-    # Whole numbers are counts, and add up exactly; decimals were rounded one by one.
-    rounded = [place for place, part in enumerate(parts) if any(part.format.decimals)]
-    formula = f"{relation.type} of {len(parts)} cells"
-    return Equation(relation, formula, [result, *parts], total, rounded, modulo=modulo)
+    factors = [part.scale / result.scale for part in parts]
+    total = Sum(factors, len(parts) if relation.type == "mean" else 1, relation.modulo)
+    # Whole numbers are counts, and add up exactly; decimals, and other units, were rounded one by one.
+    rounded = [place for place, part in enumerate(parts) if any(part.format.decimals) or factors[place] != 1]
+    margins, formula = _in_printed_unit(relation, result), f"{relation.type} of {len(parts)} cells"
+    return Equation(margins, formula, [result, *parts], total, rounded, modulo=relation.modulo)
 
 
-def _totals(relation: declared.Total, index: _Index) -> Iterator[Constraint]:
+def _totals(relation: declared.Total, index: SlotIndex) -> Iterator[Constraint]:
     if relation.result is not None:
+        names = as_list(relation.of)
         for result in index.select(relation.result, relation.where):
             # A part without a cell is blank in print, and adds nothing.
-            if parts := [part for name in as_list(relation.of) if (part := index.find(name, result))]:
+            if parts := [part for name in names if (part := index.find(name, result))]:
                 yield _total(relation, result, parts)
         return
     for column in _groups(index.select(relation.of, relation.where), ["table", "field"]):
@@ -176,7 +125,9 @@ def _is_result_row(slot: Slot, row: int | str | None) -> bool:
     return row in (slot.labels.get("row"), slot.labels.get("row_from_end"))
 
 
-def _fits(relation: declared.Trend, index: _Index, functions: Functions, covered: set[Slot]) -> Iterator[Fit]:
+def _fits(
+    relation: declared.Trend, index: SlotIndex, functions: Functions, covered: set[Slot]
+) -> Iterator[Fit]:
     expressions = relation.expressions(functions)
     shape = f"is a straight line in {relation.against}" if relation.against else "is constant"
     for group in _groups(index.select(relation.of, relation.where), relation.by):
@@ -186,9 +137,9 @@ def _fits(relation: declared.Trend, index: _Index, functions: Functions, covered
             if slot in covered or not isinstance(x, int | float):
                 continue
             for expression in expressions:
-                if bound := index.bind(expression, slot, relation.across):
-                    cells = {relation.of: slot} | bound[0]
-                    function = as_function(expression, cells, bound[1])
+                if operands := index.operands(expression, slot, relation.across):
+                    cells = {relation.of: slot} | operands.cells
+                    function = as_function(expression, cells, operands.constants)
                     points.append(
                         Point(list(cells.values()), function, f"{expression.text} {shape}", float(x))
                     )
@@ -198,7 +149,7 @@ def _fits(relation: declared.Trend, index: _Index, functions: Functions, covered
             yield fit
 
 
-def _runs(relation: declared.Monotone, index: _Index) -> Iterator[Constraint]:
+def _runs(relation: declared.Monotone, index: SlotIndex) -> Iterator[Constraint]:
     along, rising = relation.along, relation.direction == "rising"
     by = relation.by or ["table", "row" if along == "field" else "field"]
     margins = Tolerant(name=relation.name, loose=True)
@@ -213,54 +164,59 @@ def _runs(relation: declared.Monotone, index: _Index) -> Iterator[Constraint]:
             )
 
 
-def _repetitions(relation: declared.Equal, index: _Index) -> Iterator[Constraint]:
+def _repetitions(relation: declared.Equal, index: SlotIndex) -> Iterator[Constraint]:
     if relation.of and relation.previous:
         for slot in index.select(relation.of, relation.where):
-            if before := index.find(PREVIOUS + relation.previous, slot):
+            if (before := index.find(PREVIOUS + relation.previous, slot)) and before.scale == slot.scale:
                 yield Repetition(relation.name, [before, slot])
         return
+    # Cells that all lack the telling labels do not thereby agree in them.
+    telling = set(relation.by) - _COMMON_LABELS
     members = (
         slot
         for slot in index.slots
-        if selects(relation.where, slot.field, slot.labels)
+        if not (telling and telling.isdisjoint(slot.labels))
+        and selects(relation.where, slot.field, slot.labels)
         and any(selects(selector, slot.field, slot.labels) for selector in relation.among)
     )
     yield from (Repetition(relation.name, group) for group in _groups(members, relation.by) if len(group) > 1)
 
 
-def bind(relations: Iterable[Relation], slots: Sequence[Slot], functions: Functions) -> list[Constraint]:
-    """The constraints that `relations` put on `slots`. A relation that finds no cells gives none."""
-    index = _Index(slots)
-    constraints: list[Constraint] = []
+def _bound(relations: Iterable[Relation], index: SlotIndex, functions: Functions) -> Iterator[Constraint]:
     checked: dict[str, set[Slot]] = defaultdict(set)
     for relation in relations:
         match relation:
             case declared.Formula():
                 for equation in _formulas(relation, index, functions):
-                    constraints.append(equation)
                     checked[relation.name].add(equation.slots[0])
+                    yield equation
             case declared.Total():
-                constraints += _totals(relation, index)
+                yield from _totals(relation, index)
             case declared.Trend():
                 covered = {slot for name in as_list(relation.unless) for slot in checked[name]}
                 for fit in _fits(relation, index, functions, covered):
-                    constraints.append(fit)
                     checked[relation.name].update(point.slots[0] for point in fit.points)
+                    yield fit
             case declared.Monotone():
-                constraints += _runs(relation, index)
+                yield from _runs(relation, index)
             case declared.Equal():
-                constraints += _repetitions(relation, index)
+                yield from _repetitions(relation, index)
             case declared.Step():
                 for group in _groups(index.select(relation.of, relation.where), ["table"]):
-                    constraints.append(Multiple(relation.name, group, relation.step or 0.0))
-    return constraints
+                    yield Multiple(relation.name, group, relation.step or 0.0)
+
+
+def bind(relations: Iterable[Relation], slots: Sequence[Slot], functions: Functions) -> list[Constraint]:
+    """The constraints that `relations` put on `slots`. A relation that finds no cells gives none."""
+    return list(_bound(relations, SlotIndex(slots), functions))
 
 
 def check_names(file: declared.DeclaredRelations, slots: Sequence[Slot], functions: Functions) -> None:
     """Refuse a relation that applies to no cell: a misspelt name must not pass for a check."""
-    for index, relation in enumerate(file.content.relation):
-        if not bind([relation], slots, functions):
+    index = SlotIndex(slots)
+    for relation in file.content.relation:
+        if next(_bound([relation], index, functions), None) is None:
             fields = ", ".join(list(dict.fromkeys(slot.field for slot in slots))[:40])
-            raise file.error(
-                index, "it applies to no cell", f"Check its names and `where`. The fields are: {fields}."
+            raise relation.error(
+                "it applies to no cell", f"Check its names and `where`. The fields are: {fields}."
             )

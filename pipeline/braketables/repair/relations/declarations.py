@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated, Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, PrivateAttr
 
 from braketables.errors import InputError
 from braketables.read.decode import read_text
@@ -36,9 +36,19 @@ class _Model(BaseModel):
 class _Declared(_Model):
     name: str
     where: Selector = {}
+    # The file that declares it, that file's text, and its place among the file's relations.
+    _declared_in: tuple[Path, str, int] | None = PrivateAttr(None)
 
     def expressions(self, functions: Functions) -> list[Expression]:
         return []
+
+    def error(self, cause: str, remedy: str) -> InputError:
+        """An error in this relation, with its file and line if it has them."""
+        cause = f"relation {self.name!r}: {cause}"
+        if self._declared_in is None:
+            return InputError(cause, remedy)
+        path, text, index = self._declared_in
+        return InputError(cause, remedy, path, line_of(text, ("relation", index)))
 
 
 class Tolerant(_Declared):
@@ -163,17 +173,12 @@ class DeclaredRelations:
 
     def __init__(self, path: Path, functions: Functions | None = None) -> None:
         self.path = path
-        self._text = read_text(path)
-        self.content = parse_toml(self._text, RelationsFile, path)
+        text = read_text(path)
+        self.content = parse_toml(text, RelationsFile, path)
         for index, relation in enumerate(self.content.relation):
+            relation._declared_in = (path, text, index)
             try:
                 _check(relation, functions or {})
             except ValueError as error:
-                raise self.error(
-                    index, str(error), "Correct the entry; docs/relations.md has examples."
-                ) from None
-
-    def error(self, index: int, cause: str, remedy: str) -> InputError:
-        name = self.content.relation[index].name
-        line = line_of(self._text, ("relation", index))
-        return InputError(f"relation {name!r}: {cause}", remedy, self.path, line)
+                remedy = "Correct the entry; docs/relations.md has examples."
+                raise relation.error(str(error), remedy) from None

@@ -6,7 +6,7 @@ import numpy as np
 
 from braketables.repair.likelihood import Likelihood
 from braketables.repair.relations.constraints import Array
-from braketables.repair.search.factors import EquationFactor
+from braketables.repair.search.equation_factor import EquationFactor
 from braketables.repair.search.fit_factor import FitFactor
 from braketables.repair.search.network import Network
 from braketables.repair.search.quantities import Quantity, log_sum, normalised
@@ -45,7 +45,9 @@ class LineChoice:
         for place, slot in enumerate(line.slots):
             if not slot.anchor:
                 spans = list(dict.fromkeys(splitting.spans[place] for splitting in found))
-                self.options[slot] = [Likelihood(text_at(line, span), slot.format) for span in spans]
+                self.options[slot] = [
+                    Likelihood(text_at(line, span), slot.format, slot.proofread) for span in spans
+                ]
                 self._taken[slot] = [spans.index(splitting.spans[place]) for splitting in found]
         # The beliefs averaged over the splittings, which the network's own would overstate.
         self.beliefs: dict[Quantity, Array] = {}
@@ -101,9 +103,7 @@ class LineChoice:
         doubtful = list(dict.fromkeys(network.quantity_of[slot] for slot in slots))
         factors = network.around(doubtful)
         equations = [factor for factor in factors if isinstance(factor, EquationFactor)]
-        touched = list(
-            dict.fromkeys([*doubtful, *(each for factor in factors for each in factor.quantities)])
-        )
+        near = {*doubtful, *(each for factor in equations for each in factor.quantities)}
         own = list(dict.fromkeys(network.quantity_of[slot] for slot in self._taken))
         # A fit that rests mostly on this line has other likely lines under each splitting.
         swayed = [
@@ -111,21 +111,32 @@ class LineChoice:
             for each in factors
             if isinstance(each, FitFactor) and each.points_beside(doubtful) < _STEADY_FIT
         ]
-        evidence, beliefs = [], []
-        for index in self._shares:
+        # Of any other fit, only the points around this line have anything new to say.
+        ports = {
+            each: range(len(each.quantities)) if each in swayed else each.ports_near(near) for each in factors
+        }
+        touched = list(
+            dict.fromkeys([*doubtful, *(each.quantities[port] for each in factors for port in ports[each])])
+        )
+
+        def adopt(index: int) -> float:
             self.apply(network, {index: 1.0}, slots)
             # Equations are cheap and come first; once more before the fits lets them hear each other.
             for equation in equations if len(equations) > 1 else ():
                 equation.update()
             for fit in swayed:
                 fit.prepare()
-            total = sum(factor.update() for factor in factors)
-            total += sum(log_sum(quantity.own + quantity.heard) for quantity in touched)
-            evidence.append(total - self._costs[index])
-            beliefs.append([quantity.belief() for quantity in own])
-        shares = normalised(np.array(evidence))
+            total = sum(factor.update(ports[factor]).evidence for factor in factors)
+            return total + sum(log_sum(quantity.own + quantity.heard) for quantity in touched)
+
+        evidence, beliefs = {}, {}
+        # The likeliest so far comes last, so that its messages can stay if it wins again.
+        for index in sorted(self._shares, key=self._shares.__getitem__):
+            evidence[index] = adopt(index) - self._costs[index]
+            beliefs[index] = [quantity.belief() for quantity in own]
+        shares = normalised(np.array([evidence[index] for index in self._shares]))
         self.beliefs = {
-            quantity: shares @ np.array([each[place] for each in beliefs])
+            quantity: shares @ np.array([beliefs[index][place] for index in self._shares])
             for place, quantity in enumerate(own)
         }
         ranked = dict(zip(self._shares, shares.tolist(), strict=True))
@@ -133,10 +144,7 @@ class LineChoice:
         if not self.open:
             self.beliefs = {}
         # The texts are scaled against the likeliest splitting's messages, not the last one tried.
-        self.apply(network, {max(ranked, key=ranked.__getitem__): 1.0}, slots)
-        for fit in swayed:
-            fit.prepare()
-        for factor in factors:
-            factor.update()
+        if (best := max(ranked, key=ranked.__getitem__)) != list(evidence)[-1]:
+            adopt(best)
         self.apply(network, slots=slots)
         return doubtful

@@ -1,22 +1,17 @@
 """Builds the quantities and factors of a set of cells, and lets them settle."""
 
-import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
-import numpy as np
-
 from braketables.repair.likelihood import Likelihood
-from braketables.repair.relations.constraints import Array, Constraint, Equation, Fit, Multiple, Repetition
-from braketables.repair.search.factors import EquationFactor, Factor
+from braketables.repair.relations.constraints import Constraint, Equation, Fit, Multiple, Repetition
+from braketables.repair.search.equation_factor import EquationFactor
+from braketables.repair.search.factors import Factor
 from braketables.repair.search.fit_factor import FitFactor
 from braketables.repair.search.quantities import Quantity, Witness
 from braketables.repair.slots import Slot
 
 _SWEEPS = 5
-# A change of belief, in log odds of any value that matters, below which neighbours need not hear of it.
-_NEGLIGIBLE = 0.1
-_MATTERS = 1e-4
 
 
 def _repeated_together(slots: Iterable[Slot], constraints: Sequence[Constraint]) -> list[list[Slot]]:
@@ -46,7 +41,10 @@ class Network:
             self.quantity_of.update(dict.fromkeys(group, self.quantities[-1]))
         self.factors = [*self._equation_factors(constraints), *self._fit_factors(constraints)]
         self.factors_of: dict[Quantity, list[Factor]] = defaultdict(list)
+        self.ports_of: dict[Quantity, list[tuple[Factor, int]]] = defaultdict(list)
         for factor in self.factors:
+            for port, quantity in enumerate(factor.quantities):
+                self.ports_of[quantity].append((factor, port))
             for quantity in dict.fromkeys(factor.quantities):
                 self.factors_of[quantity].append(factor)
         self._order = {factor: place for place, factor in enumerate(self.factors)}
@@ -57,7 +55,8 @@ class Network:
         for equation in constraints:
             if isinstance(equation, Equation):
                 quantities = [self.quantity_of[slot] for slot in equation.slots]
-                distinct.setdefault((equation.formula, *quantities), EquationFactor(equation, quantities))
+                if (key := (equation.formula, *quantities)) not in distinct:
+                    distinct[key] = EquationFactor(equation, quantities)
         return list(distinct.values())
 
     def _fit_factors(self, constraints: Sequence[Constraint]) -> list[Factor]:
@@ -86,12 +85,8 @@ class Network:
                 if prepare and factor not in prepared:
                     factor.prepare()
                     prepared.add(factor)
-                shared = [quantity for quantity in factor.quantities if len(self.factors_of[quantity]) > 1]
-                before = [quantity.belief() for quantity in shared]
-                factor.update()
-                for quantity, old in zip(shared, before, strict=True):
-                    if _moved(old, quantity.belief()):
-                        stale.update(self.factors_of[quantity])
+                for quantity in factor.update().moved:
+                    stale.update(self.factors_of[quantity])
                 stale.discard(factor)
             due = sorted(stale, key=self._order.__getitem__)
 
@@ -102,7 +97,3 @@ class Network:
             for quantity, values in factor.proposals():
                 proposed[quantity] += values
         return [quantity for quantity, values in proposed.items() if quantity.consider(values)]
-
-
-def _moved(old: Array, new: Array) -> bool:
-    return bool(np.abs(np.log((new + _MATTERS) / (old + _MATTERS))).max() > _NEGLIGIBLE) or math.isnan(new[0])

@@ -3,12 +3,14 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from itertools import repeat
 
 import numpy as np
 
 from braketables.repair.likelihood import Likelihood
 from braketables.repair.relations.constraints import EPSILON, Array
-from braketables.repair.slots import Slot
+from braketables.repair.slots import Format, Slot
+from braketables.repair.steps import is_on_step
 
 # Place 0 of every array over a quantity's values stands for "some other value". It counts as this many
 # values, and satisfies a relation by chance.
@@ -25,6 +27,7 @@ _DECIDED = 14.0
 _MOST_CANDIDATES = 56
 # Candidates this close to a text's cheapest are priced under the other texts too.
 _PROMISING = 6.5
+_DROPPED_BITS = 23
 
 
 def log_sum(logs: Array) -> float:
@@ -41,10 +44,14 @@ class Witness:
     weights: dict[int, float] = field(default_factory=lambda: {0: 1.0})
     # How much rarer misreadings are in this slot's table than the costs assume.
     surcharge: float = 0.0
+    # By option: its cost under each value of the quantity, and its log likelihood with the surcharge.
+    costs: dict[int, Array] = field(default_factory=dict)
     logs: dict[int, Array] = field(default_factory=dict)
 
     @property
     def best(self) -> Likelihood:
+        if len(self.options) == 1:
+            return self.options[0]
         return self.options[max(self.weights, key=self.weights.__getitem__)]
 
 
@@ -61,35 +68,38 @@ class Quantity:
         self._prior = np.array([math.log(OTHER_VALUES)])
         self._places: dict[float, int] = {}
         self._promising: set[float] = set()
-        self._decimals = sorted({places for witness in witnesses for places in witness.slot.format.decimals})
+        decimals = {places for witness in witnesses for places in witness.slot.format.decimals}
+        self._format = Format(tuple(sorted(decimals)))
+        options = [option for witness in witnesses for option in witness.options]
+        self._fraction_steps = {each.reading: each.fraction_step for each in options if each.fraction_step}
         costs: dict[float, float] = {}
-        for witness in witnesses:
-            for option in witness.options:
+        for option in options:
+            fitting = option.costs
+            if step:
                 fitting = {
                     value: cost
-                    for value, cost in option.costs.items()
-                    if value in option.spelt or self.on_step(value)
+                    for value, cost in fitting.items()
+                    if is_on_step(value, step) or value in option.spelt
                 }
-                cheapest = min(fitting.values(), default=0.0)
-                for value, cost in fitting.items():
-                    costs[value] = min(cost - cheapest, costs.get(value, math.inf))
+            cheapest = min(fitting.values(), default=0.0)
+            for value, cost in fitting.items():
+                if cost - cheapest < costs.get(value, math.inf):
+                    costs[value] = cost - cheapest
+        for witness in witnesses:
             if (decision := witness.slot.decision) and decision.value is not None:
                 costs[decision.value] = -1.0
-        ranked = sorted(costs, key=lambda value: (round(costs[value], 6), value))[:_MOST_CANDIDATES]
-        self._promising.update(value for value in ranked if round(costs[value], 6) < _PROMISING)
-        self._append(ranked)
+        values, extra = np.array(list(costs)), np.array(list(costs.values())).round(6)
+        ranked = np.lexsort((values, extra))[:_MOST_CANDIDATES]
+        self._promising.update(values[ranked[extra[ranked] < _PROMISING]].tolist())
+        self._append(values[ranked].tolist())
 
     def on_step(self, value: float) -> bool:
-        return not self.step or abs(value / self.step - round(value / self.step)) < EPSILON
+        return is_on_step(value, self.step)
 
     def rounding(self, value: float) -> float:
         """Half the step to which `value` was rounded for print."""
-        if self.step:
-            return self.step / 2
-        places = next(
-            (places for places in self._decimals if round(value, places) == value), self._decimals[-1]
-        )
-        return 0.5 * 10.0**-places
+        step = self.step or self._fraction_steps.get(value)
+        return step / 2 if step else self._format.rounding(value)
 
     def near(self, centre: float, reach: float) -> list[float]:
         """The printable values within `reach` of `centre`: at most 15 to either side."""
@@ -97,7 +107,7 @@ class Quantity:
             return []
         found: set[float] = set()
         for unit, places in (
-            [(self.step, 9)] if self.step else [(10.0**-places, places) for places in self._decimals]
+            [(self.step, 9)] if self.step else [(10.0**-places, places) for places in self._format.decimals]
         ):
             nearest, most = round(centre / unit), int(min(15, reach / unit + 1))
             values = (round((nearest + offset) * unit, places) + 0.0 for offset in range(-most, most + 1))
@@ -114,15 +124,23 @@ class Quantity:
 
     def _append(self, values: list[float]) -> None:
         self._places.update({value: len(self.values) + offset for offset, value in enumerate(values)})
-        self.values = np.append(self.values, values)
-        self.roundings = np.append(self.roundings, [self.rounding(value) for value in values])
-        self.heard = np.append(self.heard, np.full(len(values), self.heard[OTHER]))
-        self._prior = np.append(self._prior, [-self._oddness(value) for value in values])
+        added, roundings = np.array(values, float), [self.rounding(value) for value in values]
+        self.values = np.concatenate([self.values, added])
+        self.roundings = np.concatenate([self.roundings, roundings])
+        self.heard = np.concatenate([self.heard, np.full(len(values), self.heard[OTHER])])
+        self._prior = np.concatenate([self._prior, -self._oddness(added)])
+        for witness in self.witnesses:
+            witness.costs.clear()
         self.reprice()
 
-    def _oddness(self, value: float) -> float:
-        in_range = any(witness.slot.format.covers(value) for witness in self.witnesses)
-        return _OFF_STEP * (not self.on_step(value)) + _OUT_OF_RANGE * (not in_range)
+    def _oddness(self, values: Array) -> Array:
+        in_range = np.zeros(len(values), bool)
+        for format in {witness.slot.format for witness in self.witnesses}:
+            in_range |= (format.low <= values) & (values <= format.high)
+        oddness = _OUT_OF_RANGE * ~in_range
+        if self.step:
+            oddness += [_OFF_STEP * (not self.on_step(value)) for value in values.tolist()] or 0.0
+        return oddness
 
     def place_of(self, value: float) -> int:
         return self._places.get(value, OTHER)
@@ -131,6 +149,15 @@ class Quantity:
         for witness in self.witnesses:
             witness.logs.clear()
         self.weigh()
+
+    def _costs(self, witness: Witness, index: int) -> Array:
+        if index not in witness.costs:
+            option = witness.options[index]
+            costs = [math.inf, *map(option.costs.get, self._places, repeat(math.inf))]
+            for value in self._promising if option.raw else ():
+                costs[self._places[value]] = option.cost(value)
+            witness.costs[index] = np.array(costs)
+        return witness.costs[index]
 
     def _logs(self, witness: Witness, index: int) -> Array:
         """ln P(the witness's text | each value)."""
@@ -142,19 +169,10 @@ class Quantity:
                 # The splittings of its line still compete by how well the text suits the cell.
                 logs -= min([option.floor, *option.costs.values()])
             else:
-                listed, promising = option.costs, self._promising
-                costs = np.array(
-                    [
-                        math.inf,
-                        *(
-                            option.cost(value) if value in promising else listed.get(value, math.inf)
-                            for value in self._places
-                        ),
-                    ]
-                )
-                if option.spelt:
+                costs = self._costs(witness, index)
+                if option.spelt and witness.surcharge:
                     # A clean table does not rule out the commonest confusions; only evidence does.
-                    costs[costs > (_RECURRING if witness.surcharge > 0 else 0)] += witness.surcharge
+                    costs = costs + witness.surcharge * (costs > (_RECURRING if witness.surcharge > 0 else 0))
                 logs = np.logaddexp(-costs, -option.floor)
             witness.logs[index] = logs
         return witness.logs[index]
@@ -189,10 +207,15 @@ class Quantity:
 
 
 def normalised(logs: Array) -> Array:
-    """Shares that add up to 1. Their last bits differ between machines, and go so that ties stay ties."""
+    """Shares that add up to 1."""
     weights = np.exp(logs - logs.max())
-    fractions, exponents = np.frexp(weights / weights.sum())
-    return np.ldexp(np.rint(fractions * 2.0**30), exponents - 30)
+    return without_last_bits(weights / weights.sum())
+
+
+def without_last_bits(shares: Array) -> Array:
+    """The last bits of a float differ between machines. They go, so that ties stay ties."""
+    half = 1 << _DROPPED_BITS - 1
+    return ((shares.view(np.int64) + half) & -2 * half).view(np.float64)
 
 
 def first_highest(logs: Array) -> int:

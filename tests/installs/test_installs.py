@@ -14,10 +14,12 @@ from packaging.requirements import Requirement
 from PIL import Image
 from uv import find_uv_bin
 
+from braketables import calc
 from braketables.calc.examples import EXAMPLES
 from braketables.cli.app import COMMANDS, SLIM_COMMANDS
 from braketables.errors import MissingPackageError
 from braketables.query import open_snapshot, select
+from braketables.rows import plain
 from tests.installs.environments import LOCK, ROOT, Environment, run
 
 pytestmark = pytest.mark.installs
@@ -25,6 +27,7 @@ pytestmark = pytest.mark.installs
 SLIM_LIMIT_MB = 300
 MISSING = MissingPackageError.exit_code
 CURATED = ROOT / "curated"
+RAILCAR = ROOT / "examples" / "railcar.toml"
 PAGE = ROOT / "examples" / "synthetic-page.jpg"
 
 
@@ -57,7 +60,9 @@ def use_queries_and_calculators(environment):
     assert environment.json("query", "piston_forces") == select("piston_forces", data=CURATED).rows()
     # Only Pint knows this unit.
     assert environment.json("query", "piston_forces", "stroke_mm__gt=0.1yard")
-    assert environment.json("calc", "rigging", "--example")["status"]
+    assert environment.json("calc", "rigging", "--example") == plain(
+        calc.rigging(RAILCAR, data=CURATED).to_dict()
+    )
     assert "Did you mean" in environment.run("braketables", "explain", "knorr-1:12in", code=2).stderr
     assert all(name in environment.run("braketables", "--help").stdout for name in ["query", "build"])
     fitted = "from braketables.cli.fitted_table import *; print(fitted_table([{'a': 99 * 'a '}], ['a']))"
@@ -177,7 +182,7 @@ def test_pip_installs_the_slim_package_from_git(tmp_path):
         run("git", *command, cwd=repository)
 
     environment = Environment(tmp_path, with_pip=True)
-    environment.run("pip", "install", f"braketables-slim @ git+{repository.as_uri()}#subdirectory=slim")
+    environment.run("pip", "install", f"git+{repository.as_uri()}#subdirectory=slim")
     print(f"{environment.megabytes():.0f} MB in {len(environment.versions())} packages, with pip")
     assert environment.megabytes() < SLIM_LIMIT_MB
     use_queries_and_calculators(environment)

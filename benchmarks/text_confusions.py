@@ -12,6 +12,7 @@ from collections.abc import Iterator
 from rapidfuzz.distance import Levenshtein
 
 from benchmarks.synthetic.fonts import FONTS, MORE_FONTS
+from benchmarks.text_inputs import checked_inputs
 from benchmarks.text_ocr import misread
 from braketables.repair.words.lexicon import DATA, german
 
@@ -41,6 +42,7 @@ def confusions(word: str, read: str) -> Iterator[tuple[str, str]]:
 
 
 def main() -> None:
+    checked_inputs("confusions.tsv")
     rng, fonts = random.Random(0), FONTS + MORE_FONTS
     drawn = [rng.choices(*pool, k=PAGES * WORDS_PER_PAGE // 10) for pool in word_pools()]
     words = [word for pool in drawn for word in pool]

@@ -11,11 +11,11 @@ import re
 import zipfile
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from importlib.metadata import distribution
 from pathlib import Path
 
 import numpy as np
 
+from benchmarks.text_inputs import checked_inputs
 from braketables.repair.words.lexicon import ABSENT, ALPHABET, COST_STEP, DATA, Entry, letter_indexes
 
 WORD = re.compile("[a-zäöüßéèàçæøå]+")
@@ -31,14 +31,12 @@ OPENING_SHARE = 0.12
 Costs = dict[str, dict[str, float]]
 
 
-def frequencies(language: str) -> dict[str, float]:
-    file = f"spacy_lookups_data/data/{language}_lexeme_prob.json.gz"
-    with gzip.open(str(distribution("spacy-lookups-data").locate_file(file))) as stream:
+def frequencies(file: Path) -> dict[str, float]:
+    with gzip.open(file) as stream:
         return {word: -log for word, log in json.load(stream).items() if WORD.fullmatch(word.lower())}
 
 
-def dictionary() -> list[str]:
-    file = Path(str(distribution("betterletter").locate_file("betterletter/resources/dicts/de.txt")))
+def dictionary(file: Path) -> list[str]:
     return [word for word in file.read_text(encoding="utf-8").split() if WORD.fullmatch(word.lower())]
 
 
@@ -46,13 +44,13 @@ def case_of(word: str) -> str:
     return "capital" if word[0].isupper() else "lower"
 
 
-def whole_words(listed: list[str]) -> Costs:
+def whole_words(listed: list[str], counted: dict[str, float]) -> Costs:
     known, spelt = {word.lower() for word in listed}, set(listed)
     with_dots = [word for word in known if re.search("[äöü]", word)]
     undotted = {word.translate(str.maketrans("äöü", "aou")) for word in with_dots}
     misread = {word.replace("ü", "ii") for word in with_dots} - known
     costs: Costs = defaultdict(dict)
-    for word, cost in frequencies("de").items():
+    for word, cost in counted.items():
         key, case = word.lower(), case_of(word)
         if key in misread or (key not in known and cost > RAREST_UNLISTED):
             continue
@@ -118,8 +116,9 @@ def letter_table(words: list[str]) -> bytes:
 
 
 def main() -> None:
-    listed = dictionary()
-    costs = whole_words(listed)
+    inputs = checked_inputs("german.zip")
+    listed = dictionary(inputs["de.txt"])
+    costs = whole_words(listed, frequencies(inputs["de_lexeme_prob.json.gz"]))
     parts, compounds = compound_parts(listed, costs)
 
     def is_needed(word: str) -> bool:
@@ -135,7 +134,7 @@ def main() -> None:
         for part, count in counts.items():
             if count > 1:
                 kept[part][role] = math.log(total / count)
-    for word, cost in frequencies("en").items():
+    for word, cost in frequencies(inputs["en_lexeme_prob.json.gz"]).items():
         if cost <= RAREST_ENGLISH:
             roles = kept[word.lower()]
             roles["english"] = min(cost, roles.get("english", math.inf))

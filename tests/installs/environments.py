@@ -49,9 +49,10 @@ class Environment:
     def megabytes(self):
         return sum(file.lstat().st_size for file in self.home.rglob("*")) / 1e6
 
-    def follow(self, message, **variables):
+    def follow(self, message, install_options):
         """Run the commands that an error message gives, each indented on a line of its own."""
         commands = [line for line in message.splitlines() if line.startswith("  ")]
         assert commands, message
         for command in commands:
-            run(command, shell=True, cwd=self.work, env=self.variables | variables)
+            options = install_options if " install " in command else ""
+            run(f"{command} {options}", shell=True, cwd=self.work, env=self.variables)

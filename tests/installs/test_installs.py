@@ -20,6 +20,7 @@ from braketables.cli.app import COMMANDS, SLIM_COMMANDS
 from braketables.errors import MissingPackageError
 from braketables.query import open_snapshot, select
 from braketables.rows import plain
+from braketables.terminal import shell_word
 from tests.installs.environments import LOCK, ROOT, Environment, run
 
 pytestmark = pytest.mark.installs
@@ -160,7 +161,7 @@ def test_from_slim_to_pandas_to_full_to_both(wheels, tmp_path):
     environment.install(f"braketables-slim[pandas] @ {wheels[1].as_uri()}", "--constraints", LOCK)
     assert environment.python("import braketables; print(type(braketables.tables()).__name__)") == "DataFrame"
     environment.follow(
-        environment.run("braketables", "fix-text", code=MISSING).stderr, UV_CONSTRAINT=str(LOCK)
+        environment.run("braketables", "fix-text", code=MISSING).stderr, f"--constraints {shell_word(LOCK)}"
     )
     assert "braketables-slim" not in environment.versions()
     (environment.work / "page.txt").write_text("Kolbenkriifte", encoding="utf-8")
@@ -188,6 +189,6 @@ def test_pip_installs_the_slim_package_from_git(tmp_path):
     use_queries_and_calculators(environment)
 
     # The full package's dependencies are tried above.
-    environment.follow(environment.run("braketables", "build", code=MISSING).stderr, PIP_NO_DEPS="1")
+    environment.follow(environment.run("braketables", "build", code=MISSING).stderr, "--no-deps")
     assert environment.versions().keys() & {"braketables", "braketables-slim"} == {"braketables"}
     assert "slim" not in environment.run("braketables", "--version").stdout

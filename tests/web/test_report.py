@@ -13,7 +13,7 @@ from braketables.locations import bundled
 from braketables.query import open_snapshot
 from braketables.schema.fields import DATASETS
 from braketables.web.api import create_app
-from braketables.web.report import plots, render_site, write_report
+from braketables.web.report import figures, render_site, write_report
 from braketables.web.report.book import Book
 from braketables.web.report.formulas import typeset
 from braketables.web.report.writing import MANIFEST
@@ -49,7 +49,7 @@ def test_every_link_leads_to_a_file_of_the_site(site):
 
 def test_the_fitted_line_is_the_gross_force_less_the_spring(built):
     book = Book(open_snapshot(built))
-    (series,) = plots.force_charts(book.tables["forces"], book)[1].series
+    (series,) = figures.of_table(book.tables["forces"], book)[0][1][1].series
     for stroke, force in series.line:
         assert force == pytest.approx(4 * area(255) - 40 - 0.2 * stroke, abs=3)
     assert len(series.line) == 5

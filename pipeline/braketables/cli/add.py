@@ -1,31 +1,56 @@
-import shlex
+from collections import Counter
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from braketables.cli.extract import PagesOption, PressuresOption, StrokesOption, number_list
+from braketables.cli.options import (
+    KindOption,
+    PagesOption,
+    PressuresOption,
+    ProofreadOption,
+    RelationsOption,
+    StrokesOption,
+    UnitsOption,
+    number_list,
+    unit_list,
+)
 from braketables.cli.output import Format, FormatOption, print_rows
+from braketables.cli.pages import counted, pages_in_words
 from braketables.errors import InputError, PartialError
-from braketables.terminal import page_progress, say
+from braketables.terminal import page_progress, say, shell_word
+
+if TYPE_CHECKING:
+    from braketables.workflows.add import Added
 
 _COLUMNS = ("table_id", "kind", "file", "page", "cells", "trusted")
 
 
+def _summary(added: "Added") -> Iterator[str]:
+    kinds = Counter(table["kind"] for table in added.tables)
+    found = ", ".join(f"{count} {kind}" for kind, count in kinds.items())
+    tables = counted(kinds.total(), "table") + (f": {found}" if found else "")
+    yield f"Read {counted(added.pages, 'page')} and found {tables}."
+    if without := added.pages_without_table:
+        yield f"Without a table: {counted(len(without), 'page')} ({pages_in_words(without)})."
+    if failed := list(dict.fromkeys((str(each.file), each.page) for each in added.failures if each.file)):
+        yield f"Failed: {counted(len(failed), 'page')} ({pages_in_words(failed)}); the errors are above."
+    yield from (f"Contact sheet: {path}" for path in added.contact_sheets)
+
+
 def command(
     files: Annotated[
-        list[Path], typer.Argument(metavar="FILE...", help="Scans, PDFs, OCR text, CSV, TSV or xlsx.")
+        list[Path], typer.Argument(metavar="FILE...", help="Scans, PDFs, text, spreadsheets or folders.")
     ],
     source: Annotated[str, typer.Option(metavar="NAME", help="The book's folder in raw/, new or existing.")],
     raw: Annotated[Path, typer.Option(metavar="DIR", help="Folder of sources.")] = Path("raw"),
-    kind: Annotated[
-        str | None,
-        typer.Option(
-            "--as", metavar="KIND", help="piston-forces, lever-dimensions or numbers. Default: guess."
-        ),
-    ] = None,
+    kind: KindOption = None,
     strokes: StrokesOption = None,
     pressures: PressuresOption = None,
+    units: UnitsOption = None,
+    relations: RelationsOption = None,
+    proofread: ProofreadOption = False,
     pages: PagesOption = None,
     title: Annotated[str | None, typer.Option(help="Title of a new source.")] = None,
     rights: Annotated[str, typer.Option(help="Rights in a new source.")] = "unknown",
@@ -45,6 +70,9 @@ def command(
             kind=kind,
             strokes=number_list(strokes, "--strokes"),
             pressures=number_list(pressures, "--pressures"),
+            units=unit_list(units),
+            relations=relations,
+            proofread=proofread,
             pages=pages,
             title=title,
             rights=rights,
@@ -53,19 +81,19 @@ def command(
     say(added.notices, "note: ")
     if added.tables or format is Format.JSON:
         print_rows(added.tables, [*_COLUMNS, *["problem"] * (format is not Format.TABLE)], format)
-    say(added.failures, "error: ")
     problems = [
         f"{table['table_id']} is commented out in {added.source_file}: {table['problem']}"
         for table in added.tables
         if table["problem"]
     ]
-    say(problems, "error: ")
+    say([*added.failures, *problems], "error: ")
+    say(_summary(added))
     if added.tables:
-        flag = "" if raw == Path("raw") else f" --raw {shlex.quote(str(raw))}"
+        flag = "" if raw == Path("raw") else f" --raw {shell_word(str(raw))}"
         say(
             [
                 "Next:",
-                f"  1. Look over {added.source_file}: title, rights, and each table's headings.",
+                f"  1. Look over {added.source_file}: title, rights, and each table's headings and units.",
                 f"  2. Publish with: braketables build{flag}",
                 f"  3. Decide doubtful cells with: braketables review{flag}",
             ]

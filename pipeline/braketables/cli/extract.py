@@ -1,73 +1,97 @@
-import math
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from braketables.cli.output import Format, FormatOption, print_json, print_rows
-from braketables.errors import InputError, PartialError, UsageError
+from braketables.cli.options import (
+    KindOption,
+    PagesOption,
+    PressuresOption,
+    ProofreadOption,
+    RelationsOption,
+    StrokesOption,
+    UnitsOption,
+    number_list,
+    unit_list,
+)
+from braketables.cli.output import AllColumnsOption, Format, FormatOption, print_json, print_rows
+from braketables.cli.pages import counted, pages_in_words
+from braketables.errors import BrakeTablesError, InputError, PartialError
 from braketables.rows import printable, to_csv, to_table
+from braketables.schema.fields import DATASETS
+from braketables.schema.status import TRUSTED
 from braketables.terminal import page_progress, print_text, say
 
-StrokesOption = Annotated[
-    str | None, typer.Option(metavar="0,70,...", help="Strokes in mm, where the heading is damaged.")
-]
-PressuresOption = Annotated[str | None, typer.Option(metavar="8,3.1", help="Pressures in kgf/cm², likewise.")]
-PagesOption = Annotated[
-    str | None, typer.Option(metavar="1,3-5", help="Pages of a PDF or TIFF. Default: all.")
-]
-
 _DOUBT_COLUMNS = ("cell_id", "raw_text", "value", "status", "reason")
+# The confidence from which a reading is sure, and the mark of one that is not.
+_SURE, _DOUBT_MARK = 0.99, "?"
+_MOST_PAGES_LISTED = 3
 
 
-def number_list(text: str | None, flag: str) -> list[float]:
-    """A list such as 8,3.1. Between semicolons, decimal commas will do: 8;3,1."""
-    parts = (text or "").replace(",", ".").split(";") if ";" in (text or "") else (text or "").split(",")
-    try:
-        numbers = [float(part) for part in parts if part.strip()]
-    except ValueError:
-        numbers = [math.nan]
-    if not all(map(math.isfinite, numbers)):
-        raise UsageError(
-            f"{flag} {text!r} is no list of numbers", f"Separate them by commas, as in {flag} 8,3.1."
+def _doubtful(table: dict[str, Any]) -> set[tuple[int, int]]:
+    """The cells that relations leave untrusted; without relations, those not read with certainty."""
+    return {
+        (cell["row"], cell["column"])
+        for cell in table["cells"]
+        if (
+            cell["status"] not in TRUSTED
+            if "status" in cell
+            else cell["confidence"] is not None and cell["confidence"] < _SURE
         )
-    return numbers
+    }
 
 
 def _print_grids(tables: list[dict[str, Any]], format: Format) -> None:
+    doubts = 0
     for place, table in enumerate(tables):
         columns = [f"c{column}" for column in range(1, max(map(len, table["rows"]), default=0) + 1)]
         rows = [dict(zip(columns, row, strict=True)) for row in table["rows"]]
+        doubtful = _doubtful(table)
+        doubts += len(doubtful)
         print_text("\n" if place else "")
         if format is Format.CSV:
             print_text(to_csv(rows, columns).partition("\n")[2])
-        else:
-            print_text(f"{printable(table['file'])}, page {table['page']}\n{to_table(rows, columns)}")
+            continue
+        for row, column in doubtful:
+            rows[row][columns[column]] = f"{rows[row][columns[column]]} {_DOUBT_MARK}".lstrip()
+        print_text(f"{printable(table['file'])}, page {table['page']}\n{to_table(rows, columns)}")
+    if doubts:
+        where = f"marked {_DOUBT_MARK}" if format is Format.TABLE else "which CSV cannot mark"
+        say(
+            [f"{counted(doubts, 'doubtful cell')}, {where}. --format json gives each one's confidence."],
+            "note: ",
+        )
+
+
+def _say_failures(failures: Sequence[BrakeTablesError]) -> None:
+    """The prose pages of a book get one line between them."""
+    from braketables.read.files import NoTableError
+
+    prose = [(str(each.file), each.page) for each in failures if isinstance(each, NoTableError) and each.page]
+    if len(prose) > _MOST_PAGES_LISTED:
+        failures = [each for each in failures if not (isinstance(each, NoTableError) and each.page)]
+        say([f"no table found on {counted(len(prose), 'page')}: {pages_in_words(prose)}"], "error: ")
+    say(failures, "error: ")
 
 
 def command(
     files: Annotated[
-        list[Path], typer.Argument(metavar="FILE...", help="Scans, PDFs, OCR text, spreadsheets or folders.")
+        list[Path], typer.Argument(metavar="FILE...", help="Scans, PDFs, text, spreadsheets or folders.")
     ],
-    kind: Annotated[
-        str | None,
-        typer.Option(
-            "--as",
-            metavar="KIND",
-            help="piston-forces, lever-dimensions, cylinders, cylinder-forces or spring-forces.",
-        ),
-    ] = None,
+    kind: KindOption = None,
     strokes: StrokesOption = None,
     pressures: PressuresOption = None,
-    relations: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Check and repair by the relations in this TOML file.")
-    ] = None,
+    units: UnitsOption = None,
+    relations: RelationsOption = None,
+    proofread: ProofreadOption = False,
     pages: PagesOption = None,
     overlay: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Draw the grid and the doubtful cells on each page.")
     ] = None,
     cache: Annotated[bool, typer.Option(help="Keep what was recognised, so that a run can resume.")] = True,
     format: FormatOption = Format.TABLE,
+    all_columns: AllColumnsOption = False,
 ) -> None:
     """Read the tables in files: as grids, or as checked rows of a dataset.
 
@@ -82,6 +106,8 @@ def command(
             relations=relations,
             strokes=number_list(strokes, "--strokes"),
             pressures=number_list(pressures, "--pressures"),
+            units=unit_list(units),
+            proofread=proofread,
             pages=pages,
             use_cache=cache,
             progress=progress,
@@ -89,18 +115,22 @@ def command(
     say(result.notices, "note: ")
     if kind:
         if result.rows or format is Format.JSON:
-            print_rows(result.rows, result.columns, format)
+            main = DATASETS[str(result.dataset)].main
+            print_rows(result.rows, result.columns, format, main=main, all_columns=all_columns)
+        if doubts := sum(row["status"] not in TRUSTED for row in result.rows):
+            say([f"not trusted: {doubts} of {counted(len(result.rows), 'row')}; see their status."], "note: ")
     elif format is Format.JSON:
         print_json({"tables": result.tables})
     else:
         _print_grids(result.tables, format)
-        doubts = [cell for cell in result.cells if cell["value"] is None or cell["value"] != cell["reading"]]
-        if doubts and format is Format.TABLE:
-            print_text(f"\n{to_table(doubts, _DOUBT_COLUMNS)}")
+        changed = [cell for cell in result.cells if cell["value"] is None or cell["value"] != cell["reading"]]
+        if changed and format is Format.TABLE:
+            print_text("\n")
+            print_rows(changed, _DOUBT_COLUMNS, format)
     if overlay:
         from braketables.read.overlay import write_overlays
 
         say(write_overlays(result.grids, overlay), "Drew ")
-    say(result.failures, "error: ")
     if result.failures:
+        _say_failures(result.failures)
         raise typer.Exit((PartialError if (result.rows if kind else result.tables) else InputError).exit_code)

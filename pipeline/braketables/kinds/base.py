@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from pydantic import BaseModel, ConfigDict, Field
 
@@ -13,11 +13,12 @@ from braketables.repair.resolver import Resolution
 from braketables.repair.slots import Format, Label, Line, Slot, Text
 from braketables.repair.splitting import text_at
 from braketables.repair.verdicts import Verdict
+from braketables.schema.fields import UNIT_OF_COLUMN
 from braketables.schema.status import Status, weakest
-from braketables.schema.units import STANDARD_GRAVITY
+from braketables.schema.units import convert
 
-KGF_IN_N = STANDARD_GRAVITY
-KGF_CM2_IN_KPA = 10 * STANDARD_GRAVITY
+if TYPE_CHECKING:
+    from braketables.kinds.kind import Kind
 
 Record = dict[str, Any]
 Records = dict[str, list[Record]]
@@ -39,10 +40,15 @@ class TableLayout(Strict):
     """The keys of every [[table]] in source.toml."""
 
     id: Identifier
+    kind: str
     file: str
     # For a scan or workbook: the page, and which of its tables, from 1.
     page: Count = 1
     index: Count | None = None
+    # For a text file whose tables have kept their columns: which of them, from 1.
+    grid: Count | None = None
+    # A relations file in the source's folder, for this table alone.
+    relations: str | None = None
     # For a text file that holds more than this table: its first and last line.
     lines: tuple[Count, Count] | None = None
     title_lines: list[Count] = []
@@ -50,15 +56,24 @@ class TableLayout(Strict):
     title: str | None = None
     lost: str = ""
     synthetic: bool = False
+    # Its numbers were compared with the print: they are checked and flagged, but never repaired.
+    proofread: bool = False
     least_trusted_share: Annotated[float, Field(ge=0, le=1)] | None = None
 
 
 class MisfitError(Exception):
-    """A layout does not fit its text. `key` leads to the entry, inside the [[table]], that is at fault."""
+    """A layout does not fit its text. `key` leads to the entry, inside the [[table]], that is at fault.
 
-    def __init__(self, cause: str, remedy: str, *key: str | int) -> None:
+    With `unclear`, the fault may be that a grid's columns were lost or misread.
+    """
+
+    def __init__(self, cause: str, remedy: str, *key: str | int, unclear: bool = False) -> None:
         super().__init__(cause)
-        self.cause, self.remedy, self.key = cause, remedy, key
+        self.cause, self.remedy, self.key, self.unclear = cause, remedy, key, unclear
+
+
+class OtherSubjectError(MisfitError):
+    """Nothing shows that the table is of this kind at all."""
 
 
 @dataclass(frozen=True)
@@ -72,6 +87,8 @@ class Place:
     unit: str | None = None
     passage: Passage | None = None
     source: TextRow | None = None
+    # What its headings say of it, under the names of the datasets' columns.
+    labels: Mapping[str, Label | None] = field(default_factory=dict)
 
 
 @dataclass
@@ -79,11 +96,13 @@ class Draft:
     """A table laid out but not yet resolved."""
 
     layout: TableLayout
-    kind: str
+    kind: "Kind"
     source: str
     passage: Passage
     # The other tables of the page, for kinds whose blocks stand side by side.
     further_passages: list[Passage] = field(default_factory=list)
+    # The table has no written layout yet: `add` or `extract` is trying this kind on it.
+    is_trial: bool = False
     title: str = ""
     slots: list[Slot] = field(default_factory=list)
     lines: list[Line] = field(default_factory=list)
@@ -93,17 +112,34 @@ class Draft:
     doubts: dict[str, str] = field(default_factory=dict)
     # What was worked out from the headings, as keys of the layout.
     found: dict[str, Any] = field(default_factory=dict)
+    # Quantity -> the unit that was taken for it, where the table prints none.
+    assumed_units: dict[str, str] = field(default_factory=dict)
+    # What else a maintainer should know of how the table was understood.
+    notes: list[str] = field(default_factory=list)
     # Looks the verdicts over as a whole; may add doubts or raise MisfitError.
     audit: Callable[[Resolution], None] = lambda resolution: None
     records: Callable[[Resolution], Records] = lambda resolution: {}
 
+    @property
+    def names_units(self) -> bool:
+        """False for a layout that was written before layouts had units."""
+        return self.is_trial or "units" in self.layout.model_fields_set
+
+    def may_search(self, misfit: MisfitError, passage: Passage) -> bool:
+        """Whether a table whose columns make no sense may be split by search, as if it were running text.
+
+        A typed one may not, as its columns are sure; but a layout without units was made by that search.
+        """
+        return misfit.unclear and (passage.origin != "typed" or not self.names_units)
+
     def labels(self, **labels: Label | None) -> dict[str, Label]:
-        own = {"source": self.source, "table": self.layout.id, "kind": self.kind}
+        own = {"source": self.source, "table": self.layout.id, "kind": self.kind.name}
         return own | {key: value for key, value in labels.items() if value is not None}
 
     def add(self, slot: Slot, place: Place | None) -> Slot:
         """Take in a slot, with the table's id before its own. Without a place it is not printed."""
         slot.id = wanted = f"{self.layout.id}:{slot.id}"
+        slot.proofread = self.layout.proofread
         repeats = 1
         while slot.id in self.places:
             repeats += 1
@@ -133,6 +169,15 @@ class Draft:
             cause = f"there is nothing at {address} in {self.layout.file}, where the line reads {row.text!r}"
             raise MisfitError(cause, "Correct the place, or restore the text.", *key)
         return row, text
+
+
+def as_id(text: str) -> str:
+    """A text as part of an id.
+
+    >>> as_id("Kbr / Kpbr")
+    'Kbr-Kpbr'
+    """
+    return re.sub(r"[^\w.]+", "-", text).strip("-.")
 
 
 def as_line(passage: Passage, row: TextRow) -> Line:
@@ -172,19 +217,20 @@ def best_printing(slots: Sequence[Slot], resolution: Resolution) -> Slot:
     return min(slots, key=lambda slot: list(Status).index(resolution.verdicts[slot.id].status))
 
 
+def value_in(column: str, draft: Draft, slot: Slot, resolution: Resolution) -> float | None:
+    """A cell's value in the unit of a dataset's column."""
+    value, printed = resolution.verdicts[slot.id].value, draft.places[slot.id].unit
+    return convert(value, printed, UNIT_OF_COLUMN[column]) if printed and column in UNIT_OF_COLUMN else value
+
+
 def row_of(row_id: str, draft: Draft, resolution: Resolution, cells: Mapping[str, Slot | None]) -> Record:
-    """A row that shows the value of each cell in `cells`, under that column's name."""
+    """A row that shows the value of each cell in `cells` in the column of that name, and their labels."""
     slots = {column: slot for column, slot in cells.items() if slot is not None}
-    verdicts = {column: resolution.verdicts[slot.id] for column, slot in slots.items()}
     return {
         "row_id": row_id,
         "table_id": draft.layout.id,
-        **{column: verdict.value for column, verdict in verdicts.items()},
-        "status": str(row_status(list(verdicts.values()))),
+        **{name: label for slot in slots.values() for name, label in draft.places[slot.id].labels.items()},
+        **{column: value_in(column, draft, slot, resolution) for column, slot in slots.items()},
+        "status": str(row_status([resolution.verdicts[slot.id] for slot in slots.values()])),
         "cell_ids": " ".join(dict.fromkeys(slot.id for slot in slots.values())),
     }
-
-
-def scaled(value: float | None, factor: float) -> float | None:
-    """A value in another unit, without the noise of binary fractions."""
-    return None if value is None else round(value * factor, 8)

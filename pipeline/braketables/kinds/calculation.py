@@ -21,6 +21,7 @@ from braketables.kinds.base import (
     number_spans,
     row_status,
 )
+from braketables.kinds.kind import Kind
 from braketables.physics import FORMULAS
 from braketables.read.passages import TextRow
 from braketables.repair.relations.binding import as_function
@@ -211,3 +212,6 @@ def fill(draft: Draft, layout: Layout) -> None:
     steps = [_bind(draft, layout, index, printings) for index in range(len(layout.steps))]
     draft.constraints += [step.equation for step in steps]
     draft.records = partial(_records, draft, steps)
+
+
+KIND = Kind("calculation", Layout, fill, {"worked_examples": {}}, in_lines=True)

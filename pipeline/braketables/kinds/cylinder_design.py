@@ -4,8 +4,6 @@ from functools import partial
 from typing import Literal
 
 from braketables.kinds.base import (
-    KGF_CM2_IN_KPA,
-    KGF_IN_N,
     Count,
     Draft,
     MisfitError,
@@ -17,13 +15,23 @@ from braketables.kinds.base import (
     anchor,
     as_line,
     row_of,
-    scaled,
 )
-from braketables.kinds.pistons.model import Column, RowLabels, format_of
+from braketables.kinds.cylinders.figures import SPRINGS
+from braketables.kinds.cylinders.model import CellLabels, published_labels
+from braketables.kinds.kind import Kind
+from braketables.kinds.pistons.layout import Column, RowLabels, format_of
 from braketables.repair.resolver import Resolution
 from braketables.repair.slots import Format, Slot
 
-_KPA_PER_BAR = 100
+_SHOWS = {
+    "cylinder_forces": {
+        "gross_force_n": "gross_force_n",
+        "gross_force_kgf": "gross_force_n",
+        **{name: name for name in ("spring_force_n", "effective_force_n", "lever_ratio", "total_ratio")},
+    },
+    "cylinders": {"diameter_mm": "diameter", "area_cm2": "area"},
+    "spring_forces": {"force_n": "spring_force_n", "force_kgf": "spring_force_n"},
+}
 # For each field in printed order: its heading, its unit, and its format where the size does not give it.
 _COLUMNS: dict[str, tuple[str, str | None, Format | None]] = {
     "diameter": ("Diameter", "mm", None),
@@ -48,28 +56,21 @@ class Layout(TableLayout):
 
 
 def _records(draft: Draft, layout: Layout, rows: list[dict[str, Slot]], resolution: Resolution) -> Records:
-    records: Records = {"cylinders": [], "cylinder_forces": [], "spring_forces": []}
-    kpa = scaled(layout.pressure_bar, _KPA_PER_BAR)
-    for row, cells in zip(layout.rows, rows, strict=True):
-        shown = partial(row_of, f"{layout.id}:{row.inch:g}in", draft, resolution)
-        size = {"cylinder_inch": row.inch}
-        records["cylinders"].append(
-            shown({"diameter_mm": cells["diameter"], "area_cm2": cells["area"]}) | size
-        )
-        forces = shown({name: slot for name, slot in cells.items() if name not in ("diameter", "area")})
-        records["cylinder_forces"].append(
-            forces
-            | size
-            | {"pressure_kpa": kpa, "pressure_kgf_cm2": scaled(kpa, 1 / KGF_CM2_IN_KPA)}
-            | {"gross_force_kgf": scaled(forces["gross_force_n"], 1 / KGF_IN_N)}
-        )
-        spring = shown({"force_n": cells["spring_force_n"]})
-        records["spring_forces"].append(
-            spring
-            | size
-            | {"kind": "return", "basis": "printed", "short_stroke": False}
-            | {"force_kgf": scaled(spring["force_n"], 1 / KGF_IN_N)}
-        )
+    records: Records = {
+        dataset: [
+            row_of(
+                f"{layout.id}:{row.inch:g}in",
+                draft,
+                resolution,
+                {column: cells[field] for column, field in shown.items()},
+            )
+            for row, cells in zip(layout.rows, rows, strict=True)
+        ]
+        for dataset, shown in _SHOWS.items()
+    }
+    records["spring_forces"] = [
+        row | {"kind": "return", "basis": "printed"} for row in records["spring_forces"]
+    ]
     return records
 
 
@@ -90,6 +91,9 @@ def fill(draft: Draft, layout: Layout) -> None:
     for index, row in enumerate(layout.rows):
         source = draft.row(row.line, "rows", index)
         labels = draft.labels(cylinder_inch=row.inch, short_stroke=False, pressure_bar=layout.pressure_bar)
+        published = published_labels(
+            "gross", CellLabels(row.inch, pressure=layout.pressure_bar), {"pressure": "bar"}
+        )
         cells = {}
         for column, (name, (heading, unit, format)) in enumerate(_COLUMNS.items()):
             slot = Slot(
@@ -99,9 +103,12 @@ def fill(draft: Draft, layout: Layout) -> None:
                 format or format_of(Column(name), RowLabels(inch=row.inch)),
             )
             cells[name] = draft.add(
-                slot, Place(index, column, f'{row.inch:g}"', heading, unit, source=source)
+                slot, Place(index, column, f'{row.inch:g}"', heading, unit, source=source, labels=published)
             )
         draft.lines.append(as_line(draft.passage, source).holding([anchor(row.inch), *cells.values()]))
         rows.append(cells)
     draft.audit = partial(_audit, draft, layout, rows)
     draft.records = partial(_records, draft, layout, rows)
+
+
+KIND = Kind("cylinder-design", Layout, fill, _SHOWS, figures=[SPRINGS])

@@ -4,7 +4,7 @@ import re
 
 from rapidfuzz import fuzz
 
-_BRAKE_CODE = re.compile(r"\b(?:Hik|Kk|K|W)(?:ss|[gpsd])?br\b", re.IGNORECASE)
+BRAKE_CODE = re.compile(r"\b(?:Hik|Kk|K|W)(?:ss|[gpsd])?br\b", re.IGNORECASE)
 _FOLDED = str.maketrans("äöüß", "aous")
 
 
@@ -26,8 +26,12 @@ def brake_type(heading: str) -> str | None:
     >>> brake_type('Kphr u. Wpbr 8"')
     'Kpbr/Wpbr'
     """
-    codes = dict.fromkeys(code.capitalize() for code in _BRAKE_CODE.findall(repaired(heading)))
-    return "/".join(codes) or None
+    return plain_brake_type(repaired(heading)) if heading else None
+
+
+def plain_brake_type(text: str) -> str | None:
+    """The same for a text that needs no repair."""
+    return "/".join(dict.fromkeys(code.capitalize() for code in BRAKE_CODE.findall(text))) or None
 
 
 def is_title(line: str, noun: str) -> bool:

@@ -10,6 +10,7 @@ from itertools import pairwise
 from typing import Any, Literal
 
 from braketables.kinds.base import Count, Draft, MisfitError, Place, Record, TableLayout
+from braketables.kinds.kind import Kind, one_table_each
 from braketables.read.grid import Cell, Grid, Reading
 from braketables.repair.likelihood import spelt_values
 from braketables.repair.slots import Format, Slot, Text
@@ -185,3 +186,6 @@ def write_back(table: dict[str, Any], cells: Sequence[Record]) -> None:
             cell |= {key: verdict[key] for key in ("cell_id", "value", "status", "reason")}
             cell["confidence"] = verdict["confidence"] or 0.0
             cell["relations"] = json.loads(verdict["relations"])
+
+
+KIND = Kind("numbers", Layout, fill, {"measurements": {}}, one_table_each, takes_any=True)

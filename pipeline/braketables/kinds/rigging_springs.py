@@ -7,7 +7,6 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from braketables.kinds.base import (
-    KGF_IN_N,
     Address,
     Draft,
     Place,
@@ -16,8 +15,9 @@ from braketables.kinds.base import (
     TableLayout,
     best_printing,
     row_of,
-    scaled,
 )
+from braketables.kinds.cylinders.figures import SPRINGS
+from braketables.kinds.kind import Kind
 from braketables.repair.resolver import Resolution
 from braketables.repair.slots import Format, Slot
 
@@ -42,12 +42,12 @@ def _records(draft: Draft, layout: Layout, printings: list[list[Slot]], resoluti
     rows = []
     for number, (entry, slots) in enumerate(zip(layout.entries, printings, strict=True), 1):
         best = best_printing(slots, resolution)
-        row = row_of(f"{layout.id}:e{number}", draft, resolution, {"force_kgf": best})
+        row = row_of(f"{layout.id}:e{number}", draft, resolution, {"force_kgf": best, "force_n": best})
         rows.append(
             row
             | {"kind": "rigging", "basis": "printed", "short_stroke": False}
             | {"spring": entry.spring, "brake_type": entry.brake_type}
-            | {"force_n": scaled(row["force_kgf"], KGF_IN_N), "cell_ids": " ".join(slot.id for slot in slots)}
+            | {"cell_ids": " ".join(slot.id for slot in slots)}
             | {"lever_fraction": entry.lever_fraction and float(Fraction(entry.lever_fraction))}
         )
     return {"spring_forces": rows}
@@ -64,3 +64,12 @@ def fill(draft: Draft, layout: Layout) -> None:
             slots.append(draft.add(slot, Place(index, column, heading, _HEADINGS[key], "kgf", source=source)))
         printings.append(slots)
     draft.records = partial(_records, draft, layout, printings)
+
+
+KIND = Kind(
+    "rigging-springs",
+    Layout,
+    fill,
+    {"spring_forces": dict.fromkeys(("force_kgf", "force_n"), "rigging_force")},
+    figures=[SPRINGS],
+)

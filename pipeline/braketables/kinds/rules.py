@@ -15,6 +15,7 @@ from braketables.kinds.base import (
     format_as_read,
     row_of,
 )
+from braketables.kinds.kind import Kind
 from braketables.repair.resolver import Resolution
 from braketables.repair.slots import Slot
 
@@ -83,3 +84,6 @@ def fill(draft: Draft, layout: Layout) -> None:
                 printings.setdefault(bound, []).append(draft.add(slot, place))
         bounds.append(printings)
     draft.records = partial(_records, draft, layout, bounds)
+
+
+KIND = Kind("rules", Layout, fill, {"brake_rules": {"least": "least", "most": "most"}}, in_lines=True)

@@ -8,25 +8,31 @@ from typing import Any
 import pandas as pd
 import pyarrow as pa
 
-from braketables.kinds.base import KGF_IN_N
+from braketables.kinds import KINDS
 from braketables.physics import lever_ratio
 from braketables.repair.relations.constraints import Printed
 from braketables.repair.resolver import Resolution
+from braketables.schema.fields import UNIT_OF_COLUMN
 from braketables.schema.status import TRUSTED, WITHOUT_VALUE
+from braketables.schema.units import NEWTONS_PER_KGF, UNITS, convert
 
 Row = Mapping[str, Any]
 
-# The columns that show a printed value. Where a dataset has two units, either may be the printed one.
-_SHOWN: dict[str, list[tuple[str, ...]]] = {
-    "piston_forces": [("force_kgf",)],
-    "lever_dimensions": [("weight_from_t",), ("weight_to_t",), ("a_mm",), ("b_mm",)],
-    "spring_forces": [("force_kgf", "force_n")],
-    "cylinders": [("diameter_mm",), ("area_cm2",)],
-    "cylinder_forces": [("gross_force_kgf", "gross_force_n"), ("spring_force_n",), ("effective_force_n",)],
-    "brake_rules": [("least",), ("most",)],
-    "worked_examples": [],
+# Dataset -> the columns that show a cell's value.
+_SHOWN: dict[str, set[str]] = {
+    name: {column for other in KINDS.values() for column in other.shows.get(name, ())} - {"total_mm", "ratio"}
+    for kind in KINDS.values()
+    for name in kind.shows
 }
 _RELATION_COLUMNS = ["row_id", "relation", "cell_ids", "expected", "residual", "tolerance", "excess"]
+
+
+def _shows(row: Row, column: str, cell: Row) -> bool:
+    if column not in UNIT_OF_COLUMN:
+        return bool(row[column] == cell["value"])
+    unit, printed = UNIT_OF_COLUMN[column], cell["unit"]
+    same_kind = printed in UNITS and UNITS[printed].si_unit == UNITS[unit].si_unit
+    return same_kind and row[column] == convert(cell["value"], printed, unit)
 
 
 def _links(name: str, row: Row, cells: Mapping[str, Row]) -> tuple[bool, bool, bool]:
@@ -34,19 +40,16 @@ def _links(name: str, row: Row, cells: Mapping[str, Row]) -> tuple[bool, bool, b
     named = [cells.get(cell) for cell in (row.get("cell_ids") or row["cell_id"]).split(" ")]
     own = [cell for cell in named if cell is not None]
     shown = (
-        []
-        if row.get("basis") == "fitted"
-        else [{row[column] for column in columns} for columns in _SHOWN[name]]
+        [] if row.get("basis") == "fitted" else [column for column in _SHOWN[name] if row[column] is not None]
     )
-    shown = [values for values in shown if values != {None}]
     trusted = [cell for cell in own if cell["status"] in TRUSTED]
     if shown:
-        earned = all(any(cell["value"] in values for cell in trusted) for values in shown)
+        earned = all(any(_shows(row, column, cell) for cell in trusted) for column in shown)
     else:
         earned = len(trusted) == len(own)
     return (
         len(own) == len(named),
-        all(any(cell["value"] in values - {None} for cell in own) for values in shown),
+        all(any(_shows(row, column, cell) for cell in own) for column in shown),
         row["status"] not in TRUSTED or earned,
     )
 
@@ -106,19 +109,22 @@ def gate_frames(tables: Mapping[str, pa.Table], checks: Sequence[Row]) -> dict[s
     """A frame for each dataset, and `relations` with a row for each check. The first column is the key."""
     frames = {name: table.to_pandas() for name, table in tables.items()}
     cells = {
-        row["cell_id"]: row for row in tables["cells"].select(["cell_id", "value", "status"]).to_pylist()
+        row["cell_id"]: row
+        for row in tables["cells"].select(["cell_id", "value", "unit", "status"]).to_pylist()
     }
     for name in _SHOWN:
         links = [_links(name, row, cells) for row in tables[name].to_pylist()]
         for place, column in enumerate(("cells_exist", "values_are_cells", "trust_is_earned")):
             frames[name][column] = pd.Series([link[place] for link in links], dtype=bool)
     for frame in (frames["piston_forces"], frames["spring_forces"]):
-        frame["si_error"] = frame["force_n"] - frame["force_kgf"] * KGF_IN_N
+        frame["si_error"] = frame["force_n"] - frame["force_kgf"] * NEWTONS_PER_KGF
     levers = frames["lever_dimensions"]
     trusted = levers["status"].isin([str(status) for status in TRUSTED])
     levers["trusted_weight_span_t"] = (levers["weight_to_t"] - levers["weight_from_t"]).where(trusted)
     levers["trusted_length_error_mm"] = (levers["a_mm"] + levers["b_mm"] - levers["total_mm"]).where(trusted)
-    levers["ratio_error"] = levers["ratio"] - lever_ratio(levers["a_mm"], levers["b_mm"])
+    levers["ratio_error"] = (levers["ratio"] - lever_ratio(levers["a_mm"], levers["b_mm"])).where(
+        levers["ratio_factor"] == 4
+    )
     without_value = frames["cells"]["status"].isin([str(status) for status in WITHOUT_VALUE])
     frames["cells"]["value_suits_status"] = without_value == frames["cells"]["value"].isna()
     return frames | {"relations": _relation_frame(checks)}

@@ -115,7 +115,8 @@ _DATASETS = (
             _number("a_mm", "Lever arm a", "mm"),
             _number("b_mm", "Lever arm b", "mm"),
             _number("total_mm", "Length of the lever, a + b", "mm"),
-            _number("ratio", "Rigging ratio 4·a/b, computed from the arms"),
+            _number("ratio", "Rigging ratio: 4·a/b, computed from the arms, unless another one is printed"),
+            _number("ratio_factor", "Ratio ÷ (a/b), as the printed ratios show it; 4 where none is printed"),
             STATUS,
             CELL_IDS,
         ),
@@ -165,6 +166,7 @@ _DATASETS = (
         (
             ROW_ID,
             TABLE_ID,
+            BRAKE_TYPE,
             CYLINDER_INCH,
             PRESSURE,
             PRESSURE_SI,
@@ -218,6 +220,25 @@ _DATASETS = (
         main=("row_id", "name", "printed_result", "recomputed_result", "unit", "status"),
     ),
     Dataset(
+        "measurements",
+        "One row per number in a table of any other subject.",
+        "cell_id",
+        (
+            CELL_ID,
+            TABLE_ID,
+            _required(_integer("row", "Row of the table's body, from 1")),
+            _text("row_labels", "The texts of the row's label columns, joined by |"),
+            _required(_text("quantity", "The name that the layout gives the column")),
+            _number("value", "The number as printed, in `unit`"),
+            _text("unit", "The printed unit; null for a pure number, or where none is known"),
+            _number("value_si", "The number in `unit_si`"),
+            _text("unit_si", "The SI unit; null where `unit` is"),
+            STATUS,
+            CONFIDENCE,
+        ),
+        main=("cell_id", "row_labels", "quantity", "value", "unit", "status"),
+    ),
+    Dataset(
         "cells",
         "One row per printed cell: what was read, what was decided, and why.",
         "cell_id",
@@ -229,11 +250,14 @@ _DATASETS = (
             _required(_integer("column", "Column in the table as printed, from 0")),
             _text("row_label", "The row's heading"),
             _text("column_label", "The column's heading"),
+            _text(
+                "labels", "JSON object of what the headings say of the cell, under the datasets' column names"
+            ),
             _required(_text("raw_text", "The text as read; empty where nothing was")),
             _number("reading", "The number that the raw text spells, if any"),
             _number("value", "The number decided on; null for a conflict or an illegible cell"),
             _integer("decimals", "Decimal places of the value in print"),
-            _text("unit", "Unit of the value"),
+            _text("unit", "Unit of the value, as printed"),
             STATUS,
             CONFIDENCE,
             _required(_text("reason", "Why this value won, in words")),
@@ -279,3 +303,5 @@ _DATASETS = (
 )
 
 DATASETS = {dataset.name: dataset for dataset in _DATASETS}
+# A column's name means one unit in every dataset.
+UNIT_OF_COLUMN = {field.name: field.unit for dataset in _DATASETS for field in dataset.fields if field.unit}

@@ -46,7 +46,7 @@ class Expectations:
             for path in folder.glob(pattern)
             if path.name != _FLOORS and not path.name.startswith(".")
         }
-        return [found[name] for name in sorted(found)]
+        return [found[name] for name in sorted(found, key=Path.as_posix)]
 
     @property
     def relations(self) -> list[Relation]:

@@ -10,22 +10,29 @@ from typing import Literal
 from braketables.errors import InputError
 from braketables.kinds import AnyLayout, make_draft
 from braketables.kinds.base import Draft, MisfitError, Strict
+from braketables.physics import FORMULAS
 from braketables.read.decode import read_text
 from braketables.read.passages import Passage
 from braketables.read.toml import line_of, parse_toml
 from braketables.read.toml_lines import Location
+from braketables.repair.relations.binding import bind, check_names
+from braketables.repair.relations.declarations import DeclaredRelations
+from braketables.repair.slots import Slot
 from braketables.sources.reading import Reader
 
 SOURCE_FILE = "source.toml"
+FORMAT = 2
 
 
 class SourceFile(Strict):
-    format: Literal[1] = 1
+    format: Literal[1, 2] = 1
     title: str
     description: str = ""
     rights: str = "unknown"
     # Made for tests or examples, and no historic source.
     synthetic: bool = False
+    # Every table's numbers were compared with the print.
+    proofread: bool = False
     table: list[AnyLayout] = []
 
 
@@ -40,6 +47,8 @@ class Source:
             raise InputError("is missing", remedy, self.path)
         self._text = read_text(self.path)
         self.content = parse_toml(self._text, SourceFile, self.path)
+        for layout in self.content.table if self.content.proofread else ():
+            layout.proofread = layout.proofread or "proofread" not in layout.model_fields_set
 
     def error(self, cause: str, remedy: str, *location: str | int) -> InputError:
         """An error at the line of source.toml that holds `location`."""
@@ -55,16 +64,16 @@ class Source:
             location: Location = ("table", index, *misfit.key)
             raise self.error(cause, misfit.remedy, *location) from None
 
-    def file(self, index: int) -> Path:
-        """The raw file of a table."""
-        name = self.content.table[index].file
+    def file(self, index: int, key: str = "file") -> Path:
+        """The raw file of a table, or the file that another key of its layout names."""
+        name = getattr(self.content.table[index], key)
         path = self.folder / name
-        if Path(name).is_absolute() or ".." in Path(name).parts:
+        if Path(name).anchor or ".." in Path(name).parts:
             remedy = "Copy the file into the source's folder, and name it from there."
-            raise self.error(f"{name} lies outside the source's folder", remedy, "table", index, "file")
+            raise self.error(f"{name} lies outside the source's folder", remedy, "table", index, key)
         if not path.is_file():
             raise self.error(
-                f"the file {path} is missing", "Restore it, or correct `file`.", "table", index, "file"
+                f"the file {path} is missing", f"Restore it, or correct `{key}`.", "table", index, key
             )
         return path
 
@@ -75,6 +84,12 @@ class Source:
     def _passages(self, index: int, reader: Reader) -> list[Passage]:
         layout = self.content.table[index]
         passages = reader.passages(self.file(index), layout.page)
+        if layout.grid:
+            tables = [table for passage in passages for table in passage.tables]
+            if layout.grid > len(tables):
+                cause = f"{layout.file} has {len(tables)} tables whose columns are kept"
+                raise MisfitError(cause, "Check `grid`; `braketables extract` lists a file's tables.", "grid")
+            return [tables[layout.grid - 1]]
         if (layout.index or 1) > len(passages):
             cause = f"page {layout.page} of {layout.file} has {len(passages)} tables"
             raise MisfitError(
@@ -95,9 +110,17 @@ class Source:
     def drafts(self, reader: Reader) -> list[Draft]:
         """Each table laid out, in the order of source.toml."""
         drafts = []
+        # Tables may share a relations file, and each relation must apply to one of them.
+        own: dict[Path, tuple[DeclaredRelations, list[Slot]]] = {}
         for index, layout in enumerate(self.content.table):
             with self.blaming(index):
                 drafts.append(make_draft(layout, self.name, self._passages(index, reader)))
+            if layout.relations:
+                declared, slots = DeclaredRelations(self.file(index, "relations"), FORMULAS), drafts[-1].slots
+                drafts[-1].constraints += bind(declared.content.relation, slots, FORMULAS)
+                own[declared.path] = declared, [*own.get(declared.path, (declared, []))[1], *slots]
+        for declared, slots in own.values():
+            check_names(declared, slots, FORMULAS)
         return drafts
 
 
@@ -109,7 +132,9 @@ def read_sources(raw: Path) -> list[Source]:
         raise InputError(
             "this is one source, not a folder of sources", f"Use --raw {raw.resolve().parent}.", raw
         )
-    sources = [Source(path) for path in sorted(raw.iterdir()) if path.is_dir() and path.name[0] not in "._"]
+    sources = [
+        Source(path) for path in sorted(raw.iterdir(), key=str) if path.is_dir() and path.name[0] not in "._"
+    ]
     if not any(source.content.table for source in sources):
         raise InputError("holds no table", "Add one with `braketables add FILE --source NAME`.", raw)
     seen: dict[str, Source] = {}

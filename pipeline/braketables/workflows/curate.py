@@ -26,6 +26,9 @@ from braketables.sources.source import Source, read_sources
 
 Folder = str | PathLike[str]
 
+# More conflicts than this share are no misprints.
+_MOST_CONFLICTS = 0.15
+
 
 @dataclass(frozen=True)
 class Curation:
@@ -53,6 +56,10 @@ def resolve_drafts(drafts: Sequence[Draft], relations: Sequence[Relation]) -> Re
 def audit(draft: Draft, resolution: Resolution) -> None:
     """Let the kind look its table over, and take the trust from cells whose labels are in doubt."""
     draft.audit(resolution)
+    conflicts = sum(resolution.verdicts[cell].status is Status.CONFLICT for cell in draft.places)
+    if draft.assumed_units and conflicts > max(2, _MOST_CONFLICTS * len(draft.places)):
+        doubt = "many cells of its table are in conflict, so a unit that is not printed may be wrong"
+        draft.doubts = dict.fromkeys(draft.places, doubt) | draft.doubts
     for cell, doubt in draft.doubts.items():
         verdict = resolution.verdicts[cell]
         if verdict.status in TRUSTED and not verdict.manual:
@@ -83,8 +90,8 @@ def _cell_record(draft: Draft, slot: Slot, resolution: Resolution, file: str) ->
     cell = verdict.text.cell if verdict.text else None
     span = cell.span if cell and cell.span else (None, None)
     line = place.source.number if place.source and passage.grid is None else None
-    if passage.origin == "typed" and place.source:
-        line = next((each.line for each in place.source.cells.values()), None)
+    if passage.grid and place.source:
+        line = next((each.line for each in (cell, *place.source.cells.values()) if each and each.line), None)
     alternatives = [
         {"value": each.value, "cost": round(each.cost + 1e-7, 2), "probability": _rounded(each.probability)}
         for each in verdict.alternatives
@@ -97,6 +104,7 @@ def _cell_record(draft: Draft, slot: Slot, resolution: Resolution, file: str) ->
         "column": place.column,
         "row_label": place.row_label,
         "column_label": place.column_label,
+        "labels": json.dumps(dict(place.labels), ensure_ascii=False) if place.labels else None,
         "raw_text": cell.text if cell else "",
         "reading": verdict.reading,
         "value": verdict.value,
@@ -131,7 +139,7 @@ def _table_record(draft: Draft, cells: list[Record], floor: float) -> Record:
     return {
         "table_id": draft.layout.id,
         "source": draft.source,
-        "kind": draft.kind,
+        "kind": draft.kind.name,
         "title_raw": draft.title or None,
         "title": draft.layout.title or headings.clean_title(draft.title, draft.layout.id) or None,
         "cell_count": len(cells),

@@ -1,28 +1,34 @@
-"""Tables of cylinder levers: the arms a and b for each class of coach weight."""
+"""Tables of cylinder levers: the arms a and b for each class of vehicle weight.
+
+A *block* is the rows under one heading, whose arms add up to one length. `grid` finds the blocks of a table
+that has kept its columns, and `search` those of running text.
+"""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
-from braketables.kinds.base import Draft, MisfitError, Place, Record, Records, as_line, row_of
-from braketables.kinds.levers.finding import find_blocks, title_of
-from braketables.kinds.levers.model import TOTAL, Block, Layout, Row, bare_slots
+from braketables.kinds.base import Draft, MisfitError, OtherSubjectError, Record, Records, row_of
+from braketables.kinds.kind import Kind
+from braketables.kinds.levers import grid, search
+from braketables.kinds.levers.figures import RATIO_BY_WEIGHT
+from braketables.kinds.levers.model import Block, Layout, Row, axles_named, text_formats, title_of
+from braketables.kinds.levers.series import USUAL_FACTOR
+from braketables.kinds.levers.slots import WeightClass, lay_out_block
 from braketables.physics import lever_ratio
+from braketables.read.passages import Passage
 from braketables.repair.resolver import Resolution
-from braketables.repair.slots import Slot
 
-__all__ = ["Layout", "fill"]
+__all__ = ["KIND", "Layout"]
 
-# For each field: its column in the dataset, its heading and its unit.
-_COLUMNS = {
-    "weight_from": ("weight_from_t", "Weight from", "t"),
-    "weight_to": ("weight_to_t", "Weight to", "t"),
-    "a": ("a_mm", "a", "mm"),
-    "b": ("b_mm", "b", "mm"),
-    "ratio": ("ratio", "Ratio", None),
+_SHOWN = {
+    "weight_from_t": "weight_from",
+    "weight_to_t": "weight_to",
+    "a_mm": "a",
+    "b_mm": "b",
+    "total_mm": "total",
+    "ratio": "ratio",
 }
-
-# A row's id, its block's number and heading, and its cells by column.
-_LaidOut = tuple[str, int, Block, dict[str, Slot]]
 
 
 def _declared_blocks(draft: Draft, layout: Layout) -> list[Block]:
@@ -31,87 +37,87 @@ def _declared_blocks(draft: Draft, layout: Layout) -> list[Block]:
             draft.passage,
             [[Row(draft.row(number, "blocks", index, "runs")) for number in run] for run in block.runs],
             draft.text(block.total, "blocks", index, "total") if block.total else None,
-            block.ratio,
-            block.brake_type,
-            block.inch,
-            block.axles,
+            text_formats(block.ratio),
+            brake_type=block.brake_type,
+            inch=block.inch,
+            axles=block.axles,
         )
         for index, block in enumerate(layout.blocks)
     ]
 
 
-def _lay_out(draft: Draft, number: int, block: Block) -> list[_LaidOut]:
-    printed_row = max((place.row + 1 for place in draft.places.values()), default=0)
-    total = Slot(f"b{number}:total", "total", draft.labels(block=number), TOTAL)
-    shared = {}
-    if block.total:
-        source, total.text = block.total
-        place = Place(printed_row, len(_COLUMNS), f"Block {number}", "a + b", "mm", block.passage, source)
-        shared["total_mm"] = draft.add(total, place)
-    else:
-        draft.add(total, None)
-    rows: list[_LaidOut] = []
-    for gaps, run in enumerate(block.runs):
-        for row in run:
-            name, slots = f"b{number}:r{len(rows) + 1}", bare_slots(block.ratio)
-            # Rows of different runs get numbers that are not neighbours, so no relation links them.
-            labels = draft.labels(block=number, row=len(rows) + gaps)
-            for column, slot in enumerate(slots):
-                slot.id, slot.labels = f"{name}:{slot.field}", labels
-                _, heading, unit = _COLUMNS[slot.field]
-                draft.add(
-                    slot,
-                    Place(
-                        printed_row + len(rows),
-                        column,
-                        f"Block {number}",
-                        heading,
-                        unit,
-                        block.passage,
-                        row.source,
-                    ),
-                )
-            draft.lines.append(as_line(block.passage, row.source).holding(slots, row.window))
-            cells = {_COLUMNS[slot.field][0]: slot for slot in slots if slot.field != "ratio"}
-            rows.append((f"{draft.layout.id}:{name}", number, block, cells | shared))
-    return rows
+def _blocks_in(draft: Draft, layout: Layout, passage: Passage) -> list[Block]:
+    try:
+        if passage.grid:
+            return grid.find_blocks(draft, layout, passage)
+        raise OtherSubjectError(
+            "no row of lever dimensions was found", "Check the kind of table.", unclear=True
+        )
+    except MisfitError as misfit:
+        if draft.may_search(misfit, passage) and (blocks := search.find_blocks(passage)):
+            return blocks
+        raise
 
 
-def _record(draft: Draft, layout: Layout, resolution: Resolution, laid_out: _LaidOut) -> Record:
-    row_id, number, block, cells = laid_out
-    row = row_of(row_id, draft, resolution, cells)
-    a, b = row["a_mm"], row["b_mm"]
-    if a and b:
-        row |= {"ratio": round(lever_ratio(a, b), 6), "total_mm": row.get("total_mm", a + b)}
-    return row | {
-        "block": number,
-        "brake_type": layout.brake_type or block.brake_type,
-        "cylinder_inch": block.inch,
-        "axles": layout.axles or block.axles,
+def _found_blocks(draft: Draft, layout: Layout, passages: Sequence[Passage]) -> list[Block]:
+    """The blocks of a page. Its tables of other subjects are passed over."""
+    blocks, refusals = [], []
+    for passage in passages:
+        try:
+            blocks += _blocks_in(draft, layout, passage)
+        except OtherSubjectError as refusal:
+            refusals.append(refusal)
+    if not blocks:
+        raise refusals[0]
+    axles = axles_named(passages)
+    return [replace(block, axles=block.axles or axles) for block in blocks]
+
+
+def _record(draft: Draft, resolution: Resolution, own: WeightClass) -> Record:
+    is_usual = own.factor == USUAL_FACTOR
+    cells = {
+        column: own.cells.get(field)
+        for column, field in _SHOWN.items()
+        if not (is_usual and field == "ratio")
     }
+    row = row_of(own.id, draft, resolution, cells) | {"ratio_factor": own.factor}
+    if (a := row.get("a_mm")) and (b := row.get("b_mm")):
+        row.setdefault("total_mm", round(a + b, 8))
+        row |= {"ratio": round(lever_ratio(a, b), 6)} if is_usual else {}
+    return row
 
 
-def _records(draft: Draft, layout: Layout, rows: Sequence[_LaidOut], resolution: Resolution) -> Records:
-    return {"lever_dimensions": [_record(draft, layout, resolution, row) for row in rows]}
+def _records(draft: Draft, classes: Sequence[WeightClass], resolution: Resolution) -> Records:
+    return {"lever_dimensions": [_record(draft, resolution, each) for each in classes]}
 
 
-def _audit(draft: Draft, layout: Layout, rows: Sequence[_LaidOut], resolution: Resolution) -> None:
-    for _, number, _, cells in rows if layout.blocks else ():
-        verdicts = [resolution.verdicts[slot.id] for slot in cells.values() if slot.field != "total"]
+def _audit(draft: Draft, layout: Layout, classes: Sequence[WeightClass], resolution: Resolution) -> None:
+    for each in classes if layout.blocks else ():
+        verdicts = [resolution.verdicts[slot.id] for slot in each.cells.values() if slot.field != "total"]
         if sum(verdict.text is not None for verdict in verdicts) < 2 and (
-            source := draft.places[cells["a_mm"].id].source
+            source := draft.places[each.cells["a"].id].source
         ):
             cause = f"line {source.number} of {layout.file} holds no lever row"
             remedy = f"Correct the line number. The line reads {source.text!r}."
-            raise MisfitError(cause, remedy, "blocks", number - 1, "runs")
+            raise MisfitError(cause, remedy, "blocks", each.block - 1, "runs")
 
 
 def fill(draft: Draft, layout: Layout) -> None:
     passages = [draft.passage, *draft.further_passages]
-    blocks = _declared_blocks(draft, layout) or find_blocks(passages)
-    if not blocks:
-        raise MisfitError("no row of lever dimensions was found", "Check the kind of table.")
+    blocks = _declared_blocks(draft, layout) or _found_blocks(draft, layout, passages)
     draft.title = draft.title or title_of(passages)
-    rows = [row for number, block in enumerate(blocks, 1) for row in _lay_out(draft, number, block)]
-    draft.audit = partial(_audit, draft, layout, rows)
-    draft.records = partial(_records, draft, layout, rows)
+    classes = []
+    for number, block in enumerate(blocks, 1):
+        block.brake_type, block.axles = layout.brake_type or block.brake_type, layout.axles or block.axles
+        classes += lay_out_block(draft, number, block)
+    draft.audit = partial(_audit, draft, layout, classes)
+    draft.records = partial(_records, draft, classes)
+
+
+def _tables_on(page: Sequence[Passage]) -> list[list[Passage]]:
+    """The blocks of a scanned page or a sheet are one table, however many frames they stand in."""
+    in_text = any(passage.grid is None for passage in page)
+    return [[passage] for passage in page] if in_text else [list(page)]
+
+
+KIND = Kind("lever-dimensions", Layout, fill, {"lever_dimensions": _SHOWN}, _tables_on, [RATIO_BY_WEIGHT])

@@ -3,29 +3,37 @@
 from functools import partial
 
 from braketables.kinds.base import Draft, MisfitError
-from braketables.kinds.pistons import heading
+from braketables.kinds.cylinders.figures import FORCES_BY_STROKE, SPRINGS
+from braketables.kinds.cylinders.grid import lay_out_grid
+from braketables.kinds.cylinders.records import SHOWS, records
+from braketables.kinds.kind import Kind
 from braketables.kinds.pistons.audit import audit
-from braketables.kinds.pistons.drafting import lay_out
-from braketables.kinds.pistons.long_form import as_printed
-from braketables.kinds.pistons.model import Layout, Row
-from braketables.kinds.pistons.recognising import recognise
-from braketables.kinds.pistons.records import records
+from braketables.kinds.pistons.layout import Layout
+from braketables.kinds.pistons.search import tables_on
+from braketables.kinds.pistons.text import lay_out_lines
 
-__all__ = ["Layout", "fill"]
+__all__ = ["KIND", "Layout"]
+
+
+def _lay_out(draft: Draft, layout: Layout) -> None:
+    if layout.rows or not draft.passage.grid:
+        lay_out_lines(draft, layout)
+        return
+    try:
+        lay_out_grid(draft, layout, "force")
+    except MisfitError as misfit:
+        if not draft.may_search(misfit, draft.passage):
+            raise
+        try:
+            lay_out_lines(draft, layout)
+        except MisfitError:
+            raise misfit from None
 
 
 def fill(draft: Draft, layout: Layout) -> None:
-    if layout.rows:
-        if not (layout.strokes or layout.direct_pressures):
-            raise MisfitError("rows are given, but no columns of forces", "Add `strokes`.", "rows")
-        rows = [Row(row, draft.row(row.line, "rows", index)) for index, row in enumerate(layout.rows)]
-    else:
-        draft.passage = as_printed(draft.passage)
-        draft.title = draft.title or heading.title_of(draft.passage)
-        layout, rows = recognise(draft.passage, layout, draft.title)
-        draft.found = layout.model_dump(
-            include={"brake_type", "strokes", "pressures", "direct_pressures", "direct_stroke"}
-        )
-    lay_out(draft, layout, rows)
+    _lay_out(draft, layout)
     draft.audit = partial(audit, draft, layout)
-    draft.records = partial(records, draft, layout.brake_type)
+    draft.records = partial(records, draft)
+
+
+KIND = Kind("piston-forces", Layout, fill, SHOWS, tables_on, [FORCES_BY_STROKE, SPRINGS])

@@ -5,8 +5,11 @@ import json
 import re
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
+from braketables.kinds import KINDS
+from braketables.kinds.kind import Kind
 from braketables.query.store import Snapshot
 from braketables.schema.status import TRUSTED, Status
 from braketables.web.report.templating import unit_text, value_text
@@ -56,6 +59,11 @@ class Table:
         return str(self.record["table_id"])
 
     @property
+    def kind(self) -> Kind | None:
+        """None for a kind that only a later release knows."""
+        return KINDS.get(self.record["kind"])
+
+    @property
     def title(self) -> str:
         return self.record["title"] or self.id
 
@@ -85,8 +93,14 @@ class Source:
     def synthetic(self) -> bool:
         return any(table.record["synthetic"] for table in self.tables)
 
-    def rows(self, dataset: str) -> list[Row]:
-        return [row for table in self.tables for row in table.rows[dataset]]
+    @cached_property
+    def rows(self) -> dict[str, list[Row]]:
+        """The rows of all its tables, by dataset."""
+        rows: dict[str, list[Row]] = defaultdict(list)
+        for table in self.tables:
+            for dataset, own in table.rows.items():
+                rows[dataset] += own
+        return rows
 
 
 class Book:

@@ -2,35 +2,12 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass, field
 
+from braketables.kinds.plots import Plot
 from braketables.repair.spelling import show
 
 _LABEL_PITCH = 13
 _LETTER_WIDTH = 6.5
-
-
-@dataclass(frozen=True)
-class Point:
-    x: float
-    y: float
-    status: str
-    title: str
-    cell: str | None = None
-
-
-@dataclass
-class Series:
-    """Marked points and a line, either of which may be empty. The label stands at the right end."""
-
-    points: list[Point] = field(default_factory=list)
-    line: list[tuple[float, float]] = field(default_factory=list)
-    label: str = ""
-    dashed: bool = False
-
-    @property
-    def places(self) -> list[tuple[float, float]]:
-        return [*self.line, *((point.x, point.y) for point in self.points)]
 
 
 class Axis:
@@ -56,10 +33,9 @@ class Axis:
 
 
 class Chart:
-    def __init__(
-        self, title: str, x_label: str, y_label: str, series: list[Series], *, small: bool = False
-    ) -> None:
-        self.title, self.x_label, self.y_label, self.series = title, x_label, y_label, series
+    def __init__(self, plot: Plot, *, small: bool = False) -> None:
+        series = self.series = plot.series
+        self.title, self.x_label, self.y_label = plot.title, plot.x_label, plot.y_label
         self.width, self.height = (200, 156) if small else (420, 290)
         self.left, self.top, self.bottom = 40, 20, self.height - 34
         self.right = self.width - 8 - round(_LETTER_WIDTH * min(max(len(each.label) for each in series), 18))

@@ -10,9 +10,6 @@ from markupsafe import Markup
 from braketables.web.report.book import Row
 from braketables.web.report.formulas import Piece, typeset
 
-# Kinds whose numbers stand in running text.
-IN_LINES = ("calculation", "rules")
-
 
 @dataclass(frozen=True)
 class GridRow:

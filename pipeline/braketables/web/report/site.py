@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 from braketables.locations import bundled
 from braketables.query.store import Snapshot
-from braketables.web.report import plots
+from braketables.web.report import figures
 from braketables.web.report.book import Book, Table, details, origin_of, place_of
-from braketables.web.report.printed import IN_LINES, as_grid, as_lines
+from braketables.web.report.printed import as_grid, as_lines
 from braketables.web.report.templating import ASSETS, environment
 
 if TYPE_CHECKING:
@@ -23,7 +23,9 @@ class _Site(Mapping[str, bytes]):
         self._validating = threading.Lock()
         self._made: dict[str, bytes] = {}
         self._templates = environment()
-        self._templates.globals.update(book=self._book, plots=plots, place_of=place_of, origin_of=origin_of)
+        self._templates.globals.update(
+            book=self._book, figures=figures, place_of=place_of, origin_of=origin_of
+        )
         self._makers: dict[str, Callable[[], bytes]] = {
             f"assets/{path.name}": path.read_bytes for path in sorted(ASSETS.glob("[!.]*"))
         }
@@ -57,7 +59,7 @@ class _Site(Mapping[str, bytes]):
     def _table_page(self, table: Table, place: int) -> bytes:
         cells, tables = table.rows["cells"], [None, *self._book.tables.values(), None]
         mark = vars(self._templates.get_template("cells.html").module)["mark"]
-        in_lines = table.record["kind"] in IN_LINES
+        in_lines = table.kind is not None and table.kind.in_lines
         return self._page(
             "table.html",
             table=table,

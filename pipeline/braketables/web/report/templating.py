@@ -1,5 +1,6 @@
 """The Jinja environment and the static files that the report and the review page share."""
 
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -12,11 +13,9 @@ from braketables.schema.status import MEANINGS, TRUSTED, Status
 TEMPLATES = Path(__file__).parent / "templates"
 ASSETS = Path(__file__).parent / "assets"
 
-_UNITS = {"cm2": "cm²", "kgf/cm2": "kgf/cm²", "m/s2": "m/s²", "N/cm2": "N/cm²"}
-
 
 def unit_text(unit: str | None) -> str:
-    return _UNITS.get(unit or "", unit or "")
+    return re.sub(r"(?<=[a-z])[23]\b", lambda power: "²³"[int(power[0]) - 2], unit or "")
 
 
 def number_text(value: float | None, digits: int = 10) -> str:

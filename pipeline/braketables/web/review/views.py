@@ -7,7 +7,7 @@ from braketables.repair.spelling import show
 from braketables.schema.status import TRUSTED
 from braketables.sources.decisions import in_words
 from braketables.web.report.book import Row, origin_of, place_of
-from braketables.web.report.printed import IN_LINES, as_grid
+from braketables.web.report.printed import as_grid
 from braketables.web.report.templating import environment
 from braketables.web.review.crops import regions
 from braketables.web.review.desk import Desk
@@ -95,7 +95,7 @@ def card(desk: Desk, name: str) -> dict[str, Any]:
         line=place.source,
         lines=[each for each in lines if place.source and abs(each.number - place.source.number) <= 1],
         neighbours=near,
-        grid=None if draft.kind in IN_LINES else as_grid(near),
+        grid=None if draft.kind.in_lines else as_grid(near),
         candidates=_candidates(desk, evidence, cell),
         expectations=list(evidence.expectations(name)),
     )

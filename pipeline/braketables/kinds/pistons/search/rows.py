@@ -9,8 +9,9 @@ from itertools import pairwise
 import numpy as np
 
 from braketables.kinds.base import as_line
-from braketables.kinds.pistons.drafting import trial_line
-from braketables.kinds.pistons.heading import (
+from braketables.kinds.pistons.layout import Layout, Row, RowLabels
+from braketables.kinds.pistons.lines import trial_line
+from braketables.kinds.pistons.search.heading import (
     StrokeHeading,
     is_body,
     numbers_in,
@@ -18,12 +19,11 @@ from braketables.kinds.pistons.heading import (
     stroke_heading,
     stroke_note,
 )
-from braketables.kinds.pistons.model import Layout, Row, RowLabels
 from braketables.read.passages import Passage, TextRow
-from braketables.repair.judging import TRUST
 from braketables.repair.likelihood import Likelihood
 from braketables.repair.slots import Line
 from braketables.repair.splitting import LONGEST_LINE, splittings, text_at
+from braketables.repair.verdicts import TRUST
 
 _SIZES = range(4, 27)
 _TRIED_LABELS = 4

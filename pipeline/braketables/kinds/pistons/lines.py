@@ -1,18 +1,22 @@
-"""Lays out the cells of a piston-force table whose rows are known."""
+"""Lays out a piston-force table in running text, whose rows are known: a line of slots for each."""
 
 import math
 from collections.abc import Sequence
 
 from braketables.kinds.base import Draft, Place, anchor, as_line
-from braketables.kinds.pistons.model import Column, Layout, Row, RowLabels, columns_of, format_of
+from braketables.kinds.cylinders.model import (
+    HEADINGS,
+    PER_CYLINDER,
+    CellLabels,
+    Units,
+    make_slot,
+    published_labels,
+    with_unit,
+)
+from braketables.kinds.pistons.layout import Column, Layout, Row, RowLabels, columns_of, format_of
 from braketables.read.passages import Passage, TextRow
 from braketables.repair.slots import Line, Slot
 from braketables.repair.splitting import splittings, suitability
-
-# Printed once for a cylinder, in any of its lines or between them.
-SHARED = ("diameter", "area", "reservoir")
-_UNITS = {"diameter": "mm", "area": "cm2", "reservoir": "l", "gross": "kgf", "force": "kgf"}
-_HEADINGS = {"diameter": "Diameter", "area": "Area", "reservoir": "Reservoir", "gross": "Gross force"}
 
 
 def _printed_columns(layout: Layout, labels: RowLabels) -> list[tuple[int, Column]]:
@@ -23,10 +27,10 @@ def _printed_columns(layout: Layout, labels: RowLabels) -> list[tuple[int, Colum
     ]
 
 
-def _bare_slot(column: Column, labels: RowLabels) -> Slot:
+def _bare_slot(column: Column, labels: RowLabels, units: Units) -> Slot:
     if column.field in ("size", "pressure"):
         return anchor(labels.inch if column.field == "size" else labels.pressure or 0)
-    return Slot("", column.field, {}, format_of(column, labels), optional=column.field in SHARED)
+    return Slot("", column.field, {}, format_of(column, labels, units), optional=column.field in PER_CYLINDER)
 
 
 def trial_line(
@@ -36,9 +40,9 @@ def trial_line(
     columns = [
         column
         for _, column in _printed_columns(layout, labels)
-        if forces or column.field in ("size", *SHARED)
+        if forces or column.field in ("size", *PER_CYLINDER)
     ]
-    return as_line(passage, source).holding([_bare_slot(column, labels) for column in columns])
+    return as_line(passage, source).holding([_bare_slot(column, labels, layout.units) for column in columns])
 
 
 def cylinder_blocks(rows: Sequence[Row]) -> list[list[Row]]:
@@ -64,57 +68,37 @@ def _homes(draft: Draft, layout: Layout, block: list[Row], taken: set[int]) -> d
     lines = [trial_line(draft.passage, row.source, layout, row.labels) for row in block]
     between = [row for row in draft.passage.rows if first < row.number < last and row.number not in taken]
     lines += [trial_line(draft.passage, source, layout, block[0].labels, forces=False) for source in between]
-    best = dict.fromkeys(SHARED, (math.inf, first))
+    best = dict.fromkeys(PER_CYLINDER, (math.inf, first))
     for line in lines if len(lines) > 1 else ():
         for slot, span in zip(line.slots, splittings(line, most=1)[0].spans, strict=True):
-            if span and slot.field in SHARED:
+            if span and slot.field in PER_CYLINDER:
                 found = (suitability(line.text[span[0] : span[1]], slot.format).cost, line.number)
                 best[slot.field] = min(best[slot.field], found)
     return {field: draft.row(number) for field, (_, number) in best.items()}
 
 
-def cylinder_name(labels: RowLabels) -> str:
-    count = f"{labels.count}x" if labels.count > 1 else ""
-    return f"{count}{labels.inch:g}in{'-k' if labels.short_stroke else ''}"
-
-
-def _row_heading(labels: RowLabels) -> str:
-    count = f"{labels.count}×" if labels.count > 1 else ""
-    size = f'{count}{labels.inch:g}"{"k" if labels.short_stroke else ""}'
-    pressure = f"{labels.pressure:g} kgf/cm²" if labels.pressure else None
-    return ", ".join(filter(None, [size, pressure, labels.position]))
-
-
-def _column_heading(column: Column) -> str:
-    if column.pressure:
-        return f"Direct, {column.pressure:g} kgf/cm²"
-    return _HEADINGS.get(column.field) or f"{column.stroke:g} mm"
-
-
-def _slot(draft: Draft, column: Column, labels: RowLabels, block: int, family: str) -> Slot:
-    own = draft.labels(
-        family=family,
-        block=block,
-        cylinder_inch=labels.inch,
-        cylinder_count=labels.count,
-        short_stroke=labels.short_stroke,
+def _cell_labels(layout: Layout, column: Column, row: RowLabels) -> CellLabels:
+    mode = "direct" if column.pressure else "automatic"
+    pressure = column.pressure or row.pressure
+    return CellLabels(
+        row.inch, row.count, row.short_stroke, layout.brake_type, row.position, mode, pressure, column.stroke
     )
-    name: list[str | float | None] = [cylinder_name(labels)]
-    if column.field not in SHARED:
-        pressure = column.pressure or labels.pressure
-        own |= draft.labels(pressure=pressure, position=labels.position)
-        name += [labels.position, pressure and f"{pressure:g}at"]
-    if column.field == "force":
-        own |= draft.labels(mode="direct" if column.pressure else "automatic", stroke=column.stroke)
-        name.append("force" if column.stroke is None else f"{column.stroke:g}mm")
-    else:
-        name.append(column.field)
-    cell = ":".join(str(part) for part in name if part)
-    return Slot(cell, column.field, own, format_of(column, labels), optional=column.field in SHARED)
+
+
+def _headings(column: Column, labels: CellLabels, row: RowLabels, units: Units) -> tuple[str, str]:
+    """The row's heading and the column's."""
+    pressure = with_unit(row.pressure, units["pressure"]) if row.pressure else None
+    row_heading = ", ".join(filter(None, [labels.cylinder, pressure, row.position]))
+    if column.pressure:
+        return row_heading, f"Direct, {with_unit(column.pressure, units['pressure'])}"
+    return row_heading, HEADINGS[column.field] if column.stroke is None else with_unit(
+        column.stroke, units["stroke"]
+    )
 
 
 def lay_out(draft: Draft, layout: Layout, rows: Sequence[Row]) -> None:
-    """Add the slots and lines of `rows` to the draft."""
+    """Add the slots and lines of `rows` to the draft. The layout must name every unit."""
+    units, family = layout.units, layout.family or layout.id
     taken = {row.source.number for row in rows}
     printed_row = 0
     for number, block in enumerate(cylinder_blocks(rows), 1):
@@ -125,13 +109,21 @@ def lay_out(draft: Draft, layout: Layout, rows: Sequence[Row]) -> None:
                 source = homes.get(column.field, row.source)
                 line = lines.setdefault(source.number, as_line(draft.passage, source).holding([]))
                 if column.field in ("size", "pressure"):
-                    line.slots.append(_bare_slot(column, row.labels))
-                elif column.field not in SHARED or row is block[0]:
-                    heading, unit = _row_heading(row.labels), _UNITS[column.field]
-                    where = Place(printed_row, place, heading, _column_heading(column), unit, source=source)
-                    line.slots.append(
-                        draft.add(_slot(draft, column, row.labels, number, layout.family or layout.id), where)
+                    line.slots.append(_bare_slot(column, row.labels, units))
+                elif column.field not in PER_CYLINDER or row is block[0]:
+                    field, labels = column.field, _cell_labels(layout, column, row.labels)
+                    slot = make_slot(
+                        draft, field, labels, format_of(column, row.labels, units), units, family, number
                     )
+                    where = Place(
+                        printed_row,
+                        place,
+                        *_headings(column, labels, row.labels, units),
+                        units[field],
+                        source=source,
+                        labels=published_labels(field, labels, units),
+                    )
+                    line.slots.append(draft.add(slot, where))
                     if row.doubt:
                         draft.doubts[line.slots[-1].id] = row.doubt
             printed_row += 1

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from braketables.kinds.base import MisfitError
-from braketables.kinds.pistons import heading
-from braketables.kinds.pistons.drafting import cylinder_blocks, trial_line
-from braketables.kinds.pistons.finding import find_rows
-from braketables.kinds.pistons.model import Column, Layout, Role, Row, format_of
+from braketables.kinds.pistons.layout import Column, Layout, Role, Row, format_of
+from braketables.kinds.pistons.lines import cylinder_blocks, trial_line
+from braketables.kinds.pistons.search import heading
+from braketables.kinds.pistons.search.rows import find_rows
 from braketables.physics import piston_area
 from braketables.read.passages import Passage, TextRow
 from braketables.repair.splitting import LONGEST_LINE, TOKEN, splittings, suitability
@@ -25,7 +25,7 @@ def _lines_of(passage: Passage, block: list[Row]) -> list[TextRow]:
     return [row for row in passage.rows if first <= row.number <= last]
 
 
-def _bores_in(source: TextRow) -> list[float]:
+def bores_in(source: TextRow) -> list[float]:
     """The diameters in a line that are followed by their area."""
     pairs = pairwise(value for _, value in heading.numbers_in(source))
     return [
@@ -37,7 +37,7 @@ def _size_is_printed(passage: Passage, block: list[Row]) -> bool:
     """Whether a cylinder's size, bore or area stands before its forces. Forces alone suit other sizes too."""
     labels = block[0].labels
     bore = [format_of(Column(field), labels) for field in ("diameter", "area")]
-    if bores := [each for source in _lines_of(passage, block) for each in _bores_in(source)]:
+    if bores := [each for source in _lines_of(passage, block) for each in bores_in(source)]:
         return any(map(bore[0].covers, bores))
     for source in _lines_of(passage, block):
         own = next((row.labels for row in block if row.source is source), None)
@@ -89,7 +89,7 @@ def _rows_and_pressures(passage: Passage, layout: Layout) -> tuple[Layout, list[
 
 def _is_backed(passage: Passage, block: list[Row]) -> bool:
     """Without a printed size, forces give it where the pressure is sure: printed, or one of several."""
-    if any(_bores_in(source) for source in _lines_of(passage, block)):
+    if any(bores_in(source) for source in _lines_of(passage, block)):
         return _size_is_printed(passage, block)
     printed = [row.labels.pressure in [value for _, value in heading.numbers_in(row.source)] for row in block]
     return len(block) > 1 or any(printed) or _size_is_printed(passage, block)
@@ -129,7 +129,7 @@ def _columns_in_print(passage: Passage, layout: Layout, rows: Sequence[Row]) -> 
             if span
         )
     # A cell centred across two rows may stand on a line of its own.
-    shown.update(("diameter", "area") * sum(bool(_bores_in(source)) for source in passage.rows))
+    shown.update(("diameter", "area") * sum(bool(bores_in(source)) for source in passage.rows))
     return [role for role in columns if role in ("size", "pressure", "gross") or shown[role] > len(rows) / 8]
 
 
@@ -146,7 +146,7 @@ def _check_stroke_count(passage: Passage, layout: Layout, rows: Sequence[Row]) -
             )
 
 
-def recognise(passage: Passage, layout: Layout, title: str) -> tuple[Layout, list[Row]]:
+def complete_layout(passage: Passage, layout: Layout, title: str) -> tuple[Layout, list[Row]]:
     """The layout with every key that it leaves out worked out, and the rows."""
     columns_given = "columns" in layout.model_fields_set
     layout, rows = _rows_and_pressures(passage, heading.complete(layout, passage, title))

@@ -10,7 +10,8 @@ from typing import Any
 
 from braketables.kinds import headings
 from braketables.kinds.base import MisfitError
-from braketables.kinds.pistons.model import Layout, Position
+from braketables.kinds.cylinders.model import Position
+from braketables.kinds.pistons.layout import Layout
 from braketables.physics import piston_area
 from braketables.read.passages import Passage, TextRow
 from braketables.repair.spelling import spellings
@@ -19,7 +20,7 @@ from braketables.repair.splitting import LONGEST_LINE, TOKEN
 _LONGEST_STROKE = 400
 _MOST_PRESSURES = 6
 _PRESSURE = re.compile(
-    r"(?<![\d,.])(\d{1,2}(?:[,.]\d{1,2})?)\s*(?:k[gpo]\W{0,2}[a-z]{0,2}m|at\b|atü)", re.IGNORECASE
+    r"(?<![\d,.])(\d{1,2}(?:[,.]\d{1,2})?)\s*(?:k[gpo]\W{0,2}[a-z]{0,2}m|at\b|atü|bar\b)", re.IGNORECASE
 )
 _STROKE_NOTE = re.compile(r"(?<![\d.])([4-9]\d|[1-3]\d\d)\s*mm\s*Hu[bh]", re.IGNORECASE)
 _ZERO_AS_LETTER = re.compile(r"(?:^|[\s|])([Oo°Q]|\(\))[\s|]+$")
@@ -202,14 +203,14 @@ def pressure_choices(passage: Passage) -> list[list[float]]:
     return [list(choice) for choice in choices if 0 < len(choice) <= _MOST_PRESSURES]
 
 
-def _heading_text(passage: Passage) -> str:
+def heading_text(passage: Passage) -> str:
     body = next((place for place, row in enumerate(passage.rows) if is_body(row)), len(passage.rows))
     return "\n".join([passage.caption, *(row.text for row in passage.rows[:body])])
 
 
 def pressures_named(passage: Passage) -> list[float]:
     """Those before a unit in the heading; "Dü 10-8/3,1 kg/cm²" names 8 and 3,1."""
-    heading, found = _heading_text(passage), []
+    heading, found = heading_text(passage), []
     for match in _PRESSURE.finditer(heading):
         before = re.search(r"(?:(?<![\d,.])\d{1,2}(?:[,.]\d{1,2})?/)+$", heading[: match.start()][-40:])
         found += [*(before[0].split("/")[:-1] if before else ()), match[1]]
@@ -217,7 +218,7 @@ def pressures_named(passage: Passage) -> list[float]:
 
 
 def title_of(passage: Passage) -> str:
-    lines = _heading_text(passage).split("\n")
+    lines = heading_text(passage).split("\n")
     if passage.caption:
         return " ".join(passage.caption.split())
     for line, following in zip(lines, [*lines[1:], ""], strict=True):
@@ -228,7 +229,7 @@ def title_of(passage: Passage) -> str:
 
 def complete(layout: Layout, passage: Passage, title: str) -> Layout:
     """The layout with its form, brake type and strokes worked out from the heading, where it has none."""
-    heading = _heading_text(passage)
+    heading = heading_text(passage)
     found: dict[str, Any] = {}
     if not layout.strokes:
         if (strokes := stroke_heading(passage)) is None:
@@ -259,7 +260,7 @@ def complete(layout: Layout, passage: Passage, title: str) -> Layout:
 
 
 def refuse_other_strokes(passage: Passage, strokes: list[float]) -> None:
-    """Strokes given for a file of several tables must not be laid over a heading that plainly has others."""
+    """Given strokes may mend one misread digit, but not a heading that plainly has others."""
     if strokes and (own := stroke_heading(passage)) and len(set(own.strokes) - set(strokes)) > 1:
         cause = f"its heading has the strokes {', '.join(f'{stroke:g}' for stroke in own.strokes)}"
-        raise MisfitError(cause, "Leave out --strokes, or give this table a file of its own.")
+        raise MisfitError(cause, "Correct `strokes` or --strokes, or leave them out.", "strokes")

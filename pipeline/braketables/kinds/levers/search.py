@@ -1,31 +1,33 @@
-"""Finds the rows and blocks of a lever table that has no layout."""
+"""Finds the rows and blocks of a lever table in running text, whose columns are lost."""
 
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import pairwise
-from statistics import median
 
 import numpy as np
 
 from braketables.kinds import headings
-from braketables.kinds.base import MisfitError, as_line
-from braketables.kinds.levers.model import FORMATS, Block, Row, bare_slots
+from braketables.kinds.base import as_line
+from braketables.kinds.levers.model import (
+    TOTAL_IN_HEADING,
+    Block,
+    Row,
+    bare_slots,
+    read_heading,
+    text_formats,
+)
 from braketables.read.grid import Cell
 from braketables.read.passages import Passage, TextRow, grid_passage
 from braketables.repair.likelihood import Likelihood
 from braketables.repair.slots import Text
-from braketables.repair.spelling import spellings
 from braketables.repair.splitting import LONGEST_LINE, splittings, text_at
 
 _STEP = 5
 _ARMS = np.arange(80, 705, _STEP)
 _MOST_SIDE_BY_SIDE = 6
 _WEIGHT_CLASS = re.compile(r"\d{1,3}([,.]\d)?\s*(?:[—–~-]+|bis)\s*\d{1,3}([,.]\d)?")
-_TOTAL = re.compile(r"\+\s*b\w?\s*[=-]?\s*(\d{3,4})", re.IGNORECASE)
-_AXLES = re.compile(r"(\d)\s*-?\s*achsige", re.IGNORECASE)
-_INCH = re.compile(r"""br\W{0,2}\s+([4-9]|[12]\d)\s*(?:["”″“*'°]|Zoll)""", re.IGNORECASE)
 # Costs of a row's arm a, given the row before: rows lost between them, and a new block.
 _ROWS_LOST, _NEW_BLOCK = 6.0, 10.0
 # What it costs, about, to print a weight that the row before did not give away.
@@ -36,44 +38,6 @@ _FRESH_WEIGHT = 5.0
 class _Found:
     row: Row
     texts: dict[str, Likelihood]
-
-
-def _in_usual_order(passage: Passage) -> Passage:
-    """A typed grid with its columns as in print, whatever their order: weights, a, b, and no total."""
-    if (grid := passage.grid) is None or grid.origin != "typed":
-        return passage
-    columns: dict[int, list[float]] = defaultdict(list)
-    for row in grid.rows:
-        for place, text in enumerate(row):
-            start = _WEIGHT_CLASS.match(text.strip())
-            columns[place] += [
-                each.value for each in spellings(re.split("[^\\d,.]", start[0])[0] if start else text)[:1]
-            ]
-
-    def having(field: str, direction: int) -> list[int]:
-        middles = {
-            place: (median(values), median(np.diff(values)))
-            for place, values in columns.items()
-            if len(values) > 1
-        }
-        found = [
-            place
-            for place, (size, step) in middles.items()
-            if FORMATS[field].covers(size) and step * direction > 0
-        ]
-        return sorted(found, key=middles.__getitem__)
-
-    a, b = having("a", 1), having("b", -1)
-    if len(a) != 1 or len(b) != 1:
-        return passage
-    ratio = 4 * median(columns[a[0]]) / median(columns[b[0]])
-    ratios = [place for place in having("ratio", 1) if abs(median(columns[place]) / ratio - 1) < 0.03][:1]
-    weights = [place for place in having("weight_to", 1) if place not in ratios]
-    if not weights:
-        raise MisfitError("no column holds weights in tonnes", "Type them as printed, such as 11,0—11,5.")
-    if [*weights, *a, *b, *ratios] == list(range(grid.shape[1])) or len(weights) > 2:
-        return passage
-    return grid_passage(grid, [*weights, *a, *b, *ratios])
 
 
 def _side_by_side(passage: Passage) -> list[Passage]:
@@ -162,7 +126,7 @@ def _arms(rows: list[_Found]) -> list[tuple[int, int]]:
 
 
 def _heads_a_block(text: str) -> bool:
-    return bool(_TOTAL.search(text)) or headings.mentions(text, "gesamthebel")
+    return bool(TOTAL_IN_HEADING.search(text)) or headings.mentions(text, "gesamthebel")
 
 
 def _plain(found: _Found, field: str) -> float:
@@ -224,74 +188,51 @@ def _blocks(passage: Passage, rows: list[_Found]) -> Iterator[tuple[Block, int]]
     for runs, total in parts:
         members = [found for run in runs for found in run]
         ratio = sum("ratio" in found.texts for found in members) >= len(members) / 2
-        yield Block(passage, [[found.row for found in run] for run in runs], ratio=ratio), total
+        yield (
+            Block(passage, [[found.row for found in run] for run in runs], formats=text_formats(ratio)),
+            total,
+        )
 
 
-def _read_heading(block: Block, total: int, above: list[TextRow], caption: str) -> None:
+def _tie_heading(block: Block, total: int, above: list[TextRow], caption: str) -> None:
     """Tie what stands above a block to it, unless several headings stand there."""
     passage = block.passage
     texts = [*caption.split("\n"), *(row.text for row in above)]
-    totals = [(row, match) for row in above for match in _TOTAL.finditer(row.text)]
+    totals = [(row, match) for row in above for match in TOTAL_IN_HEADING.finditer(row.text)]
     # The rows' own sum ties a printed total to them, even among several headings.
     fitting = [
         (row, match)
         for row in passage.rows
         if row.number < block.runs[0][0].source.number
-        for match in _TOTAL.finditer(row.text)
+        for match in TOTAL_IN_HEADING.finditer(row.text)
         if int(match[1]) == total
     ]
     for row, match in totals if len(totals) == 1 else fitting[-1:]:
         if text := text_at(as_line(passage, row), match.span(1)):
             block.total = row, text
-    if block.total is None and str(total) in _TOTAL.findall(caption):
+    if block.total is None and str(total) in TOTAL_IN_HEADING.findall(caption):
         block.total = None, Text(Cell(0, 0, str(total)), passage.origin)
-    named = [(text, codes) for text in texts if "br" in text.lower() and (codes := headings.brake_type(text))]
-    if len(named) == 1 and len(totals) <= 1:
-        block.brake_type = named[0][1]
-        block.inch = float(inch[1]) if (inch := _INCH.search(named[0][0])) else None
+    if len(totals) <= 1:
+        read_heading(block, texts)
 
 
-def _axles(passages: Sequence[Passage]) -> int | None:
-    text = "\n".join(
-        text for passage in passages for text in (passage.caption, *(row.text for row in passage.rows))
-    )
-    counts = _AXLES.findall(text)
-    # A fragment of another such heading leaves open which rows are whose.
-    return int(counts[0]) if len(set(counts)) == 1 and len(counts) >= text.count("sige Wagen") else None
-
-
-def title_of(passages: Sequence[Passage]) -> str:
-    lines = [
-        line
-        for passage in passages
-        for line in (*passage.caption.split("\n"), *(row.text for row in passage.rows))
-    ]
-    return next((line.strip(" |") for line in lines if headings.is_title(line, "hebelmase")), "")
-
-
-def find_blocks(passages: Sequence[Passage]) -> list[Block]:
-    """The blocks of one page, from left to right and from the top down."""
+def find_blocks(whole: Passage) -> list[Block]:
+    """The blocks of a passage, from left to right and from the top down."""
     blocks = []
-    for whole in passages:
-        parts = _side_by_side(_in_usual_order(whole))
-        for passage in parts:
-            columns: dict[int, list[_Found]] = defaultdict(list)
-            for source in passage.rows:
-                for place, found in _rows_in(passage, source):
-                    columns[place].append(found)
-            lever_columns = [rows for rows in map(_lever_rows, columns.values()) if rows]
-            for rows in lever_columns:
-                last = 0
-                for block, total in _blocks(passage, rows):
-                    above = [
-                        row for row in passage.rows if last < row.number < block.runs[0][0].source.number
-                    ]
-                    _read_heading(
-                        block, total, above, passage.caption if not last and len(parts) == 1 else ""
-                    )
-                    if len(lever_columns) > 1:
-                        block.brake_type = block.inch = None
-                    blocks.append(block)
-                    last = block.runs[-1][-1].source.number
-    axles = _axles(passages)
-    return [replace(block, axles=axles) for block in blocks]
+    parts = _side_by_side(whole)
+    for passage in parts:
+        columns: dict[int, list[_Found]] = defaultdict(list)
+        for source in passage.rows:
+            for place, found in _rows_in(passage, source):
+                columns[place].append(found)
+        lever_columns = [rows for rows in map(_lever_rows, columns.values()) if rows]
+        for rows in lever_columns:
+            last = 0
+            for block, total in _blocks(passage, rows):
+                above = [row for row in passage.rows if last < row.number < block.runs[0][0].source.number]
+                _tie_heading(block, total, above, passage.caption if not last and len(parts) == 1 else "")
+                if len(lever_columns) > 1:
+                    block.brake_type = block.inch = None
+                blocks.append(block)
+                last = block.runs[-1][-1].source.number
+    return blocks

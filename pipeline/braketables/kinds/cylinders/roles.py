@@ -1,0 +1,358 @@
+"""Says what each column of a cylinder table holds: a label, a property of the cylinder, or forces."""
+
+import dataclasses
+import math
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from statistics import median
+
+from braketables.kinds import headings
+from braketables.kinds.base import MisfitError, OtherSubjectError
+from braketables.kinds.columns import RESTATE, Column, HeadedGrid, not_understood
+from braketables.kinds.cylinders.model import FORCES, PER_CYLINDER, CylinderLayout, bore_range
+from braketables.kinds.vocabulary import Condition, Meaning, as_unit_of, meaning_of
+from braketables.physics import piston_area
+from braketables.schema.units import Unit
+
+AXES = ("size", "pressure", "stroke")
+# A cylinder as printed: 12, 2×14", 13"k, 8½ in, 300 mm. OCR gives the inch mark any glyph.
+CYLINDER = re.compile(
+    r"\W*(?:(?P<count>[2-9])\s*[x×X%:<*]\s*)?(?P<size>\d+(?:[.,]\d+|[ -]\d/\d+|\s?[¼-¾⅛-⅞])?)"
+    r"\s*(?P<unit>mm|cm|(?i:zoll|inch(?:es)?|in\b\.?))?\W{0,3}(?P<short>k)?\W*"
+)
+_LABELS = ("count", "brake_type", "position", *AXES)
+_ROLES = (*_LABELS, *PER_CYLINDER, *FORCES, "valve")
+# What a column is where its heading is a unit alone.
+_BY_UNIT = ("pressure", "area", "reservoir", "force")
+# No cylinder has this many inches, and none this few millimetres.
+LARGEST_SIZE = 40
+# In kgf/cm² or bar.
+_HIGHEST_PRESSURE = 13
+
+
+@dataclass
+class ForceColumn:
+    column: Column
+    field: str
+    # Axis -> what its headings state. Those of `own` hold for this column alone.
+    own: dict[str, Condition] = dataclasses.field(default_factory=dict)
+    shared: dict[str, Condition] = dataclasses.field(default_factory=dict)
+
+    @property
+    def conditions(self) -> dict[str, Condition]:
+        return self.shared | self.own
+
+    def label(self, name: str) -> str | None:
+        return next(filter(None, (meaning.labels.get(name) for meaning in self.column.meanings)), None)
+
+
+@dataclass
+class Roles:
+    table: HeadedGrid
+    # Role -> its column, for labels and for the cylinder's own properties.
+    columns: dict[str, Column] = dataclasses.field(default_factory=dict)
+    forces: list[ForceColumn] = dataclasses.field(default_factory=list)
+    not_understood: list[Column] = dataclasses.field(default_factory=list)
+    # Axis -> the one value that the title or the layout gives all cells.
+    throughout: dict[str, Condition] = dataclasses.field(default_factory=dict)
+
+    def has_column(self, axis: str) -> bool:
+        return axis in self.columns or (axis == "size" and "diameter" in self.columns)
+
+    def has(self, axis: str) -> bool:
+        subheadings = (self.conditions_in([each.meaning]) for each in self.table.subheadings)
+        stated = [self.throughout, *(each.conditions for each in self.forces), *subheadings]
+        return self.has_column(axis) or any(axis in conditions for conditions in stated)
+
+    @property
+    def subject(self) -> str:
+        """The force that the table is about."""
+        fields = {each.field for each in self.forces}
+        return next(field for field in reversed(FORCES) if field in fields)
+
+    def conditions_in(
+        self, meanings: Iterable[Meaning], bare_axis: str | None = None
+    ) -> dict[str, Condition]:
+        """The axes that headings give one value each. A number without a unit belongs to `bare_axis`."""
+        found: dict[str, Condition] = {}
+        for meaning in meanings:
+            stated = [each for each in meaning.conditions if each.unit] or meaning.conditions
+            axes = [(self._axis_of(each) if each.unit else bare_axis, each) for each in stated]
+            counts = Counter(axis for axis, _ in {(axis, each.value) for axis, each in axes})
+            found = {axis: each for axis, each in axes if axis and counts[axis] == 1} | found
+        return found
+
+    def _axis_of(self, condition: Condition) -> str | None:
+        if as_unit_of(condition.unit, "pressure"):
+            return "pressure"
+        if not as_unit_of(condition.unit, "stroke") or condition.quantity == "valve":
+            return None
+        lacking = [axis for axis in ("stroke", "size") if not self.has_column(axis)]
+        if len(lacking) < 2:
+            return lacking[0] if lacking and condition.quantity in (None, *_words_for(lacking[0])) else None
+        if condition.quantity:
+            return next((axis for axis in lacking if condition.quantity in _words_for(axis)), None)
+        is_inch = condition.unit is not None and condition.unit.symbol == "inch"
+        return "size" if is_inch and "size" not in self.throughout else "stroke"
+
+
+def _words_for(axis: str) -> tuple[str, ...]:
+    return ("size", "diameter") if axis == "size" else (axis,)
+
+
+def _share(column: Column, test: Callable[[str], object]) -> float:
+    return sum(bool(test(cell.text)) for cell in column.cells.values()) / max(len(column.cells), 1)
+
+
+def _typical(column: Column) -> float:
+    return median(column.values().values() or [0.0])
+
+
+def _role_of_words(column: Column, damaged: bool) -> str | None:
+    """A column of words is known by what it holds, whatever its heading."""
+    named = [quantity for quantity in column.quantities() if quantity in _ROLES]
+    if "valve" in named:
+        return "valve"
+    for label in ("position", "mode"):
+        if _share(column, lambda text, label=label: meaning_of(text, damaged).labels.get(label)) > 0.5:  # type: ignore[misc]
+            return label
+    if _share(column, CYLINDER.fullmatch) > 0.5 and {"size", "diameter"} & set(named):
+        return "size"
+    is_code = _share(column, headings.BRAKE_CODE.fullmatch) > 0.5
+    return "brake_type" if is_code or "brake_type" in named else "position" if "position" in named else None
+
+
+def _role_of_numbers(column: Column) -> str | None:
+    named = [quantity for quantity in column.quantities() if quantity in _ROLES]
+    if column.own.conditions and not set(column.own.quantities) & {*PER_CYLINDER[1:], "valve", "count"}:
+        return next((quantity for quantity in named if quantity in FORCES), "force")
+    if column.own.quantities and not set(column.own.quantities) & set(named):
+        return None
+    if named:
+        # A diameter in inches is the nominal size.
+        return (
+            "size"
+            if named[0] == "diameter" and _typical(column) < LARGEST_SIZE and _in_inches(column)
+            else named[0]
+        )
+    if column.own.unit_of("size") and _in_inches(column):
+        return "size"
+    return next((role for role in _BY_UNIT if column.own.unit_of(role)), None)
+
+
+def _in_inches(column: Column) -> bool:
+    unit = column.unit_of("size")
+    return unit is None or unit.symbol == "inch"
+
+
+def _rises_with(column: Column, other: Column | None, fits: Callable[[float, float], bool]) -> bool:
+    own, others = column.values(), other.values() if other else {}
+    rows = own.keys() & others.keys()
+    return sum(fits(own[row], others[row]) for row in rows) > max(len(rows) / 2, 1)
+
+
+def _role_by_values(column: Column, roles: Roles) -> str | None:
+    """For a column whose heading is lost or strange: the role that the arithmetic proves."""
+    size, diameter, area = (roles.columns.get(role) for role in ("size", "diameter", "area"))
+    values = list(column.values().values())
+    if _rises_with(column, size, lambda bore, inch: bore_range(inch)[0] <= bore <= bore_range(inch)[1]):
+        return "diameter"
+    if _rises_with(column, diameter, lambda own, bore: math.isclose(own, piston_area(bore), rel_tol=0.002)):
+        return "area"
+    if column.own.quantities or column.own.units or not values:
+        return None
+    if (
+        not size
+        and not area
+        and _share(column, CYLINDER.fullmatch) > 0.5
+        and 4 <= median(values) < LARGEST_SIZE
+    ):
+        return "size"
+    is_pressure = size and 0.5 < median(values) < _HIGHEST_PRESSURE and len(set(values)) <= len(values) / 2
+    return "pressure" if is_pressure else None
+
+
+def _assign(roles: Roles, column: Column, role: str | None) -> None:
+    if role in FORCES:
+        roles.forces.append(ForceColumn(column, role))
+    elif role and role not in roles.columns:
+        roles.columns[role] = column
+    else:
+        roles.not_understood.append(column)
+
+
+def _bare_axis(roles: Roles, force: ForceColumn) -> str | None:
+    """The axis of the bare numbers that head columns: the one named above them, else the lacking one."""
+    lacking = [axis for axis in ("size", "stroke", "pressure") if not roles.has_column(axis)]
+    meanings = [*force.column.meanings, roles.table.title]
+    for meaning in meanings:
+        named = [axis for axis in lacking if set(_words_for(axis)) & set(meaning.quantities)]
+        with_unit = [axis for axis in named or lacking if meaning.unit_of(axis)]
+        if choices := with_unit or (named if meaning is not roles.table.title else []):
+            return "stroke" if "stroke" in choices and "stroke" in named else choices[0]
+    lacking = [axis for axis in lacking if axis not in roles.throughout]
+    highest = max((each.value for other in roles.forces for each in other.column.own.conditions), default=0)
+    if lacking == ["stroke", "pressure"] and highest < _HIGHEST_PRESSURE and force.field != "spring_force":
+        return "pressure"
+    return next(iter(lacking), None)
+
+
+def _in_unit(condition: Condition, axis: str, meanings: Sequence[Meaning]) -> Condition:
+    units: Iterator[Unit | None] = (meaning.unit_of(axis) for meaning in meanings)
+    return condition._replace(unit=as_unit_of(condition.unit, axis) or next(filter(None, units), None))
+
+
+def _read_conditions(roles: Roles) -> None:
+    title = roles.table.title
+    stated = roles.conditions_in([title])
+    roles.throughout = {
+        axis: _in_unit(each, axis, ()) for axis, each in stated.items() if not roles.has_column(axis)
+    }
+    for force in roles.forces:
+        column, axis = force.column, _bare_axis(roles, force)
+        meanings = [*column.meanings, title]
+        # Above several columns, a bare number is a condition only if nothing else stands there.
+        groups = [each for each in column.groups if any(one.unit for one in each.conditions)]
+        for found, own in ((force.own, [column.own]), (force.shared, groups)):
+            found |= {
+                name: _in_unit(each, name, meanings) for name, each in roles.conditions_in(own, axis).items()
+            }
+
+
+def _apply_given_strokes(roles: Roles, strokes: Sequence[float], typed: bool) -> None:
+    """Given strokes stand in for damaged headings, but must agree with those that are plainly typed."""
+    by_stroke = [each for each in roles.forces if each.field != "gross" and "pressure" not in each.own]
+    printed = list(dict.fromkeys(each.own["stroke"].value for each in by_stroke if "stroke" in each.own))
+    if not printed and len(strokes) == 1:
+        if typed and (stated := roles.throughout.get("stroke")) and stated.value != strokes[0]:
+            raise _mismatch("strokes", [stated.value], strokes)
+        roles.throughout.setdefault("stroke", Condition(strokes[0], None))
+        return
+    last_label = max((column.index for column in roles.columns.values()), default=-1)
+    lost = [column for column in roles.not_understood if column.index > last_label and column.is_numeric]
+    if printed == list(strokes) and not lost:
+        return
+    columns = sorted(
+        [*by_stroke, *(ForceColumn(each, "force") for each in lost)], key=lambda each: each.column.index
+    )
+    before, columns = columns[: -len(strokes)], columns[-len(strokes) :]
+    differing = sum(
+        each.own["stroke"].value != stroke
+        for each, stroke in zip(columns, strokes, strict=False)
+        if "stroke" in each.own
+    )
+    if len(before) > 1 or any("stroke" in each.own for each in before) or len(columns) < len(strokes):
+        word = "fewer" if len(columns) < len(strokes) else "more"
+        raise MisfitError(
+            f"the rows have {word} forces than the {len(strokes)} strokes",
+            "Give one for each column, as --strokes 0,70,100 or as `strokes` in source.toml.",
+            "strokes",
+            unclear=not typed,
+        )
+    if differing and typed:
+        raise _mismatch("strokes", printed, strokes)
+    for force, stroke in zip(columns, strokes, strict=True):
+        force.own["stroke"] = force.own.get("stroke", Condition(stroke, None))._replace(value=stroke)
+    roles.forces += [each for each in (*before, *columns) if each.column in lost]
+    roles.forces.sort(key=lambda each: each.column.index)
+    roles.not_understood = [column for column in roles.not_understood if column not in lost]
+
+
+def _apply_given_pressures(roles: Roles, pressures: Sequence[float], typed: bool) -> None:
+    stated = [each.conditions for each in roles.forces if each.label("mode") != "direct"] + [roles.throughout]
+    printed = list(dict.fromkeys(each["pressure"].value for each in stated if "pressure" in each))
+    if typed and printed and not roles.table.subheadings and set(printed) != set(pressures):
+        raise _mismatch("pressures", printed, pressures)
+    if len(pressures) == 1 and not any(
+        "pressure" in each.own for each in roles.forces if each.field != "gross"
+    ):
+        for conditions in (roles.throughout, *(each.own for each in roles.forces if "pressure" in each.own)):
+            conditions["pressure"] = conditions.get("pressure", Condition(0, None))._replace(
+                value=pressures[0]
+            )
+
+
+def _mismatch(key: str, printed: Sequence[float], given: Sequence[float]) -> MisfitError:
+    shown = [", ".join(f"{each:g}" for each in values) for values in (printed, given)]
+    remedy = (
+        f"Correct `{key}` or --{key}. If the heading is wrong, restate it under `headings` in source.toml."
+    )
+    return MisfitError(f"the heading has the {key} {shown[0]}, not {shown[1]}", remedy, key)
+
+
+def _settle_fields(roles: Roles) -> None:
+    """Plain "force" is a spring's where the title says so, and a gross force where it has no stroke."""
+    plain = [each for each in roles.forces if each.field == "force"]
+    of_springs = roles.table.title.quantities[:1] == ("spring_force",) and not roles.has("pressure")
+    if of_springs and len(plain) == len(roles.forces):
+        for force in plain:
+            force.field = "spring_force"
+        return
+    beside_gross = any(each.field == "gross" for each in roles.forces)
+    in_headings = any("stroke" in each.own for each in plain)
+    for force in plain:
+        has_stroke = "stroke" in force.conditions or (not in_headings and roles.has("stroke"))
+        if not has_stroke and not beside_gross and force.label("mode") != "direct":
+            force.field = "gross"
+    gross = [
+        each.own["pressure"] for each in roles.forces if each.field == "gross" and "pressure" in each.own
+    ]
+    if len(gross) == 1 and not roles.has_column("pressure"):
+        roles.throughout["pressure"] = gross[0]
+
+
+def _check_stroke_headings(roles: Roles, typed: bool) -> None:
+    """A column of forces must not be left out, nor take a misread stroke."""
+    headed = [each for each in roles.forces if "stroke" in each.own]
+    strokes = [each.own["stroke"] for each in headed]
+    first = min((each.column.index for each in headed), default=math.inf) - (not typed)
+    lost = [column for column in roles.not_understood if column.index >= first and column.is_numeric]
+    lost = [column for column in lost if not typed or any(map(str.isdigit, column.own.text))]
+    in_fives = all(each.value % 5 == 0 for each in strokes if not each.unit or each.unit.symbol == "mm")
+    values = list(dict.fromkeys(each.value for each in strokes))
+    in_order = sorted(values) in (values, values[::-1]) and (
+        len(values) == len(strokes) or any(each.shared for each in headed)
+    )
+    if lost or not (typed or (in_fives and in_order)):
+        remedy = "Give them in printed order, as --strokes 0,70,100 or as `strokes` in source.toml."
+        raise MisfitError(
+            f"the strokes cannot be read from the heading{not_understood(lost)}", remedy, unclear=not typed
+        )
+
+
+def names_force(roles: Roles) -> bool:
+    """Whether any heading says that the table gives forces."""
+    meanings = [roles.table.title, *(meaning for each in roles.forces for meaning in each.column.meanings)]
+    return any(set(FORCES) & set(meaning.quantities) for meaning in meanings)
+
+
+def find_roles(table: HeadedGrid, layout: CylinderLayout) -> Roles:
+    """Raises OtherSubjectError, with the columns that were not understood, for a table of anything else."""
+    roles, typed = Roles(table), table.grid.origin == "typed"
+    for column in table.columns:
+        is_numeric = column.is_numeric or (not column.cells and column.own.conditions)
+        role = _role_of_numbers(column) if is_numeric else _role_of_words(column, not typed)
+        # Strange words above small numbers prove nothing, unless the caller says what the table is.
+        if (
+            role is None
+            and is_numeric
+            and (layout.strokes or not typed or not column.own.text or "size" in roles.columns)
+        ):
+            role = _role_by_values(column, roles)
+        _assign(roles, column, role)
+    _read_conditions(roles)
+    if layout.strokes and not roles.has_column("stroke"):
+        _apply_given_strokes(roles, layout.strokes, typed)
+    if layout.pressures and not roles.has_column("pressure"):
+        _apply_given_pressures(roles, layout.pressures, typed)
+    if not roles.forces or not roles.has("size"):
+        lacking = "the cylinder's size" if roles.forces else "forces"
+        raise OtherSubjectError(
+            f"no column holds {lacking}{not_understood(roles.not_understood)}", RESTATE, unclear=True
+        )
+    _settle_fields(roles)
+    if not layout.strokes:
+        _check_stroke_headings(roles, typed)
+    return roles

@@ -1,0 +1,36 @@
+"""The object by which the rest of the package knows a kind of table."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from braketables.kinds.base import Draft, TableLayout
+from braketables.kinds.plots import Figure
+from braketables.read.passages import Passage
+
+
+def one_table_each(page: Sequence[Passage]) -> list[list[Passage]]:
+    """Each grid of a page is a table."""
+    return [[passage] for passage in page if passage.grid]
+
+
+@dataclass(frozen=True)
+class Kind:
+    """All that is a kind's own. Nothing outside `kinds/` asks which kind a table is; it asks this."""
+
+    name: str
+    # The keys of its [[table]] in source.toml.
+    layout: type[TableLayout]
+    # Adds a table's cells to the draft, and says how they become rows. It raises OtherSubjectError for a
+    # table that is not of this kind, and MisfitError for one that is but cannot be laid out.
+    fill: Callable[[Draft, Any], None]
+    # For each dataset that it gives rows to, its own first: the columns that show a cell's value, each with
+    # that cell's field. The gate holds these columns against `cells`.
+    shows: Mapping[str, Mapping[str, str]]
+    # Groups the passages of a page into tables that may be of this kind. None if it needs a written layout.
+    tables_on: Callable[[Sequence[Passage]], list[list[Passage]]] | None = None
+    figures: Sequence[Figure] = ()
+    # Its numbers stand in running text, so pages show its lines and no grid.
+    in_lines: bool = False
+    # It takes any table, and so is tried after all others.
+    takes_any: bool = False

@@ -24,8 +24,9 @@ from braketables.schema.status import TRUSTED
 from braketables.terminal import page_progress, print_text, say
 
 _DOUBT_COLUMNS = ("cell_id", "raw_text", "value", "status", "reason")
-# The confidence from which a reading is sure, and the mark of one that is not.
-_SURE, _DOUBT_MARK = 0.99, "?"
+# The confidence from which a reading is sure. A blank cell is marked only if ink in it was not explained.
+_SURE, _SURELY_BLANK = 0.99, 0.9
+_DOUBT_MARK = "?"
 _MOST_PAGES_LISTED = 3
 
 
@@ -37,7 +38,8 @@ def _doubtful(table: dict[str, Any]) -> set[tuple[int, int]]:
         if (
             cell["status"] not in TRUSTED
             if "status" in cell
-            else cell["confidence"] is not None and cell["confidence"] < _SURE
+            else cell["confidence"] is not None
+            and cell["confidence"] < (_SURE if cell["text"] else _SURELY_BLANK)
         )
     }
 

@@ -77,7 +77,7 @@ class Subheading:
     """Words between the rows, which hold for the rows below. `columns` is None if they hold for all."""
 
     row: int
-    columns: range | None
+    columns: set[int] | None
     meaning: Meaning
 
 
@@ -205,11 +205,14 @@ def _take_unit_from_cells(column: Column) -> None:
             column.cells[row] = replace(column.cells[row], text=text)
 
 
-def _subheadings(row: int, cells: Sequence[Cell], first_column: int, damaged: bool) -> Iterator[Subheading]:
+def _subheadings(cells: Sequence[Cell], columns: Sequence[Column], damaged: bool) -> Iterator[Subheading]:
+    """Words alone in their row head the group of columns that they stand in, or else the whole table."""
     for cell in cells:
-        for_all = len(cells) == 1 and (cell.column <= first_column or cell.column_span == 1)
-        columns = None if for_all else range(cell.column, cell.column + cell.column_span)
-        yield Subheading(row, columns, meaning_of(cell.text, damaged))
+        own: set[int] | None = set(range(cell.column, cell.column + cell.column_span))
+        if len(cells) == 1:
+            group = columns[cell.column].groups[:1] if cell.column else []
+            own = {column.index for column in columns if column.groups[:1] == group} if group else None
+        yield Subheading(cell.row, own, meaning_of(cell.text, damaged))
 
 
 def read_headings(grid: Grid, restated: Mapping[int, str] | None = None) -> HeadedGrid:
@@ -247,7 +250,7 @@ def read_headings(grid: Grid, restated: Mapping[int, str] | None = None) -> Head
         subheading
         for row, cells in rows.items()
         if min(last_full, first) < row < max(body, default=0) and row not in in_body
-        for subheading in _subheadings(row, cells, 0, damaged)
+        for subheading in _subheadings(cells, columns, damaged)
     ]
     title_texts = [text for text in titles if all(each.meaning.text != text for each in subheadings)]
     title = meaning_of(" ".join([grid.caption, *title_texts]), damaged, is_title=True)

@@ -26,7 +26,7 @@ from braketables.kinds.vocabulary import Meaning, as_unit_of
 from braketables.read.grid import Origin
 from braketables.repair.relations.constraints import Repetition
 from braketables.repair.slots import Format, Slot, Text
-from braketables.schema.units import Unit
+from braketables.schema.units import UNITS, Unit
 
 _SUBJECTS = {
     "force": ("piston forces by stroke", "Use --as piston-forces."),
@@ -71,7 +71,7 @@ def _one_unit(quantity: str, found: Sequence[_Stated], title: Meaning) -> Unit |
     stated = [each.unit for each in title.conditions if quantity == "pressure"]
     is_named = quantity in (*FORCES, "pressure", "area") or quantity in title.quantities[-1:]
     from_title = next(filter(None, (as_unit_of(unit, quantity) for unit in (*title.units, *stated))), None)
-    return next(iter(units), from_title if is_named else None)
+    return next(iter(units), from_title if is_named and from_title != UNITS["m"] else None)
 
 
 def _printed_units(roles: Roles) -> dict[str, Unit | None]:
@@ -89,6 +89,14 @@ def _printed_units(roles: Roles) -> dict[str, Unit | None]:
         found[axis].append((None, as_unit_of(condition.unit, axis), ()))
     if "gross" in found:
         found["pressure"] += []
+    if roles.table.grid.origin != "typed":
+        # An m is what OCR leaves of mm.
+        found = {
+            quantity: [
+                (column, None if unit == UNITS["m"] else unit, meanings) for column, unit, meanings in own
+            ]
+            for quantity, own in found.items()
+        }
     title = roles.table.title
     units = {quantity: _one_unit(quantity, each, title) for quantity, each in found.items()}
     force_unit = next(filter(None, (units.get(field) for field in reversed(FORCES))), None)
@@ -101,9 +109,6 @@ def _printed_units(roles: Roles) -> dict[str, Unit | None]:
 
 def _settled_units(draft: Draft, layout: CylinderLayout, roles: Roles) -> Units:
     printed = _printed_units(roles)
-    if draft.passage.origin != "typed":
-        # An m is what OCR leaves of mm.
-        printed |= {quantity: None for quantity, unit in printed.items() if unit and unit.symbol == "m"}
     sizes = roles.columns["size"].values().values() if "size" in roles.columns else ()
     if printed.get("size") is None and sizes and median(sizes) > LARGEST_SIZE:
         layout = layout.model_copy(update={"units": {"size": "mm"} | layout.units})

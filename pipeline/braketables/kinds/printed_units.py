@@ -7,7 +7,7 @@ from typing import Annotated
 from pydantic import AfterValidator
 
 from braketables.kinds.base import Count, Draft, MisfitError, TableLayout
-from braketables.kinds.vocabulary import as_unit_of, quantities_with_units, usual_unit
+from braketables.kinds.vocabulary import as_unit_of, name_of, quantities_with_units, usual_unit
 from braketables.read.grid import Origin
 from braketables.repair.spelling import spellings
 from braketables.schema.units import UNITS, Unit, factor, find_unit
@@ -64,9 +64,7 @@ def unknown_unit(spelling: str, quantity: str, where: str) -> MisfitError:
         f"Known units are {', '.join(units_for(quantity))}. If it is one of them, write that in the heading,"
         " or restate the heading under `headings` in source.toml."
     )
-    return MisfitError(
-        f'{where} gives the {quantity.replace("_", " ")} in "{spelling}", an unknown unit', remedy
-    )
+    return MisfitError(f'{where} gives the {name_of(quantity)} in "{spelling}", an unknown unit', remedy)
 
 
 def settle_units(draft: Draft, layout: HeadedLayout, printed: Mapping[str, Unit | None]) -> dict[str, str]:
@@ -74,7 +72,7 @@ def settle_units(draft: Draft, layout: HeadedLayout, printed: Mapping[str, Unit 
     units = {quantity: unit.symbol for quantity, unit in printed.items() if unit}
     for quantity, declared in layout.units.items():
         if quantity in printed and units.setdefault(quantity, declared) != declared:
-            cause = f"the heading gives the {quantity} in {units[quantity]}, but the layout says {declared}"
+            cause = f"the heading gives the {name_of(quantity)} in {units[quantity]}, not {declared}"
             raise MisfitError(cause, "Correct `units`, or restore the heading.", "units")
     companions = {si: symbol for each in units.values() for si, symbol in _COMPANIONS.get(each, {}).items()}
     for quantity in (quantity for quantity, unit in printed.items() if unit is None):

@@ -69,6 +69,11 @@ def usual_unit(quantity: str) -> str | None:
     return _vocabulary()["quantity"][quantity].get("unit")
 
 
+def name_of(quantity: str) -> str:
+    """A quantity as messages call it."""
+    return str(_vocabulary()["quantity"].get(quantity, {}).get("name", quantity.replace("_", " ")))
+
+
 def quantities_with_units() -> list[str]:
     return [quantity for quantity in _vocabulary()["quantity"] if usual_unit(quantity)]
 

@@ -13,6 +13,7 @@ from braketables.errors import InputError, UsageError
 from braketables.kinds import KINDS, make_draft
 from braketables.kinds.base import Draft, MisfitError, OtherSubjectError, TableLayout, as_id
 from braketables.kinds.kind import Kind
+from braketables.kinds.vocabulary import name_of
 from braketables.read.passages import Passage
 from braketables.repair.relations.declarations import Relation
 from braketables.repair.resolver import Resolution
@@ -200,9 +201,7 @@ def notes_on(draft: Draft, given: Mapping[str, Any]) -> Iterator[str]:
     }
     if taken := [f"{key} {values}" for key, values in shown.items() if values and key not in given]:
         yield f"took {' and '.join(taken)} from the table."
-    assumed = [
-        f"{unit} for the {name.replace('_', ' ')}" for name, unit in assumed_units(draft, given).items()
-    ]
+    assumed = [f"{unit} for the {name_of(name)}" for name, unit in assumed_units(draft, given).items()]
     if assumed:
         yield f"no unit is printed, so assumed {', '.join(assumed)}. If that is wrong, give --units."
     yield from (f"{note}." for note in dict.fromkeys(draft.notes))

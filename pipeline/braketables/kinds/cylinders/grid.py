@@ -22,7 +22,7 @@ from braketables.kinds.cylinders.model import (
 )
 from braketables.kinds.cylinders.roles import AXES, LARGEST_SIZE, Roles, find_roles, names_force
 from braketables.kinds.printed_units import printed_decimals, scale_of, settle_units, units_for, unknown_unit
-from braketables.kinds.vocabulary import Meaning, as_unit_of
+from braketables.kinds.vocabulary import Meaning, as_unit_of, name_of
 from braketables.read.grid import Origin
 from braketables.repair.relations.constraints import Repetition
 from braketables.repair.slots import Format, Slot, Text
@@ -62,9 +62,7 @@ def _one_unit(quantity: str, found: Sequence[_Stated], title: Meaning) -> Unit |
             raise unknown_unit(strange[0], quantity, column.name)
     units = {unit: column for column, unit, _ in found if unit}
     if len(units) > 1:
-        cause = (
-            f"the {quantity.replace('_', ' ')} is given in both {' and '.join(unit.symbol for unit in units)}"
-        )
+        cause = f"the {name_of(quantity)} is given in both {' and '.join(unit.symbol for unit in units)}"
         raise MisfitError(
             cause, 'Keep one: restate the others as "" under `headings` in source.toml.', "headings"
         )
@@ -120,10 +118,9 @@ def _settled_units(draft: Draft, layout: CylinderLayout, roles: Roles) -> Units:
 
 def _suggestion(forces: Sequence[Entry], units: Units, assumed: Units, subject: str) -> str:
     """A unit in place of an assumed one, with which the forces would suit their labels."""
-    for quantity, together in ((subject, FORCES), ("pressure", ("pressure",))):
-        for symbol in units_for(quantity) if quantity in assumed else ():
-            if fitting_share(forces, {**units, **dict.fromkeys(together, symbol)}) > _CLEARLY_FITTING:
-                return f"They would suit with --units {quantity}={symbol}."
+    for symbol in units_for(subject) if subject in assumed else ():
+        if fitting_share(forces, {**units, **dict.fromkeys(FORCES, symbol)}) > _CLEARLY_FITTING:
+            return f"They would suit with --units {subject}={symbol}."
     return ""
 
 
@@ -139,7 +136,11 @@ def _refuse_unfit(draft: Draft, roles: Roles, entries: Sequence[Entry], units: U
         suggestion = _suggestion(forces, units, draft.assumed_units, roles.subject)
         taken = f"{'assumed to be ' if roles.subject in draft.assumed_units else ''}in {units[roles.subject]}"
         cause = f"most forces, {taken}, do not suit the cylinders' sizes and pressures"
-        error = MisfitError if names_force(roles) or suggestion else OtherSubjectError
+        error = (
+            MisfitError
+            if names_force(roles) or (suggestion and not roles.table.title.text)
+            else OtherSubjectError
+        )
         raise error(cause, suggestion or "Check the units and the pressures.", unclear=not suggestion)
     if strokes := [entry.labels.stroke for entry in forces if entry.labels.stroke]:
         longest = max(strokes) * scale_of("stroke", units["stroke"])

@@ -126,6 +126,8 @@ def _role_of_words(column: Column, damaged: bool) -> str | None:
 
 def _role_of_numbers(column: Column) -> str | None:
     named = [quantity for quantity in column.quantities() if quantity in _ROLES]
+    if "block_force" in column.own.quantities:
+        return None
     if column.own.conditions and not set(column.own.quantities) & {*PER_CYLINDER[1:], "valve", "count"}:
         return next((quantity for quantity in named if quantity in FORCES), "force")
     if column.own.quantities and not set(column.own.quantities) & set(named):

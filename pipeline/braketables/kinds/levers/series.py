@@ -9,6 +9,7 @@ from collections.abc import Mapping, Sequence
 from itertools import pairwise
 
 from braketables.repair.slots import Format
+from braketables.repair.steps import printed_step
 
 Readings = Mapping[str, float]
 
@@ -55,9 +56,12 @@ def weight_fit(rows: Sequence[Readings], step: float | None, format: Format) -> 
     if step and rows and "weight_from" in rows[0] and rows[0]["a"] > step:
         points.insert(0, (rows[0]["weight_from"], (rows[0]["a"] - step) / (rows[0]["b"] + step)))
 
+    rounded_to = printed_step([weight for weight, _ in points], max(format.decimals)) or 0.0
+    rounding = max(_half_unit(format), rounded_to / 2 + _EPSILON)
+
     def on_line(slack: float) -> list[bool]:
         """Which points lie on the line through zero that most of them lie on."""
-        margins = [_half_unit(format) + slack * weight for weight, _ in points]
+        margins = [rounding + slack * weight for weight, _ in points]
         spans = [
             ((weight - each) / arms, (weight + each) / arms)
             for (weight, arms), each in zip(points, margins, strict=True)

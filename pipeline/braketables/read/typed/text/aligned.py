@@ -309,9 +309,19 @@ def _heading_start(lines: Sequence[_Line], floor: int, start: int, first_column_
     return top
 
 
+def _is_section_title(lines: Sequence[_Line], place: int) -> bool:
+    """Whether a lone text at the left stands between the heading and the first row."""
+    line, row = lines[place], lines[place + 1]
+    above = next((each for each in reversed(lines[max(place - 3, 0) : place]) if each.words), None)
+    is_lone = len(line.phrases) == 1 and line.phrases[0].start <= row.phrases[0].start
+    return is_lone and above is not None and len(above.phrases) > 1 and not above.is_row
+
+
 def _table(lines: Sequence[_Line], floor: int, start: int, end: int) -> TextTable | None:
     while _opens_with_heading(lines[start : min(end, start + MOST_HEADING_LINES + 1)]):
         start = next(place for place in range(start + 1, end) if lines[place].is_row)
+    if start - 2 >= floor and _is_section_title(lines, start - 1):
+        start -= 1
     rows = [line for line in lines[start:end] if line.is_row]
     first_end = max(line.phrases[0].end for line in rows if line.phrases[0].start <= rows[0].phrases[0].end)
     top = _heading_start(lines, floor, start, min(first_end, rows[0].phrases[-1].start))

@@ -1,0 +1,135 @@
+"""Lays out a table of plain numbers: a slot for each number, and its row in `measurements`."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+from braketables.kinds.base import Draft, MisfitError, OtherSubjectError, Place, Record
+from braketables.kinds.numbers.formats import Formats
+from braketables.kinds.numbers.layout import Layout
+from braketables.kinds.numbers.naming import NamedColumn, name_columns
+from braketables.kinds.numbers.structure import Structure, find_structure, plain_structure
+from braketables.read.grid import Grid
+from braketables.repair.resolver import Resolution
+from braketables.repair.slots import Slot, Text
+from braketables.schema.units import Unit, factor, find_unit
+
+# The SI unit of a share, such as a percentage.
+_ONE = "1"
+
+
+class _Measurement(NamedTuple):
+    slot: Slot
+    row: int
+    quantity: str
+    unit: Unit | None
+
+
+def fill(draft: Draft, layout: Layout) -> None:
+    if (grid := draft.passage.grid) is None:
+        raise MisfitError(
+            "a table of plain numbers must keep its columns, and these lines are taken as running text",
+            "Say with `grid` which of the file's tables it is; `braketables extract` lists them.",
+            "file",
+        )
+    if draft.names_units:
+        structure = find_structure(
+            grid, layout.heading_rows, [number - 1 for number in layout.columns.values()]
+        )
+    else:
+        structure = plain_structure(grid)
+    if not any(structure.numbers.values()):
+        raise OtherSubjectError("the table has no column of numbers", "Check the page and the table's index.")
+    columns = name_columns(draft, grid, structure, layout)
+    measurements = list(
+        _add_cells(draft, grid, structure, columns, Formats(grid, structure.numbers, layout.decimal_mark))
+    )
+    draft.title = draft.title or " ".join(grid.caption.split())
+    draft.found["heading_rows"] = structure.first_row
+    draft.records = lambda resolution: {
+        "measurements": list(_records(draft, structure, measurements, resolution))
+    }
+
+
+def _add_cells(
+    draft: Draft, grid: Grid, structure: Structure, columns: Sequence[NamedColumn], formats: Formats
+) -> Iterator[_Measurement]:
+    """Give the draft a slot for each number, and yield those that are published."""
+    texts, stub = grid.rows, structure.labels.get(0, {})
+    row_labels = {
+        row: stub.get(row) or next((text.strip() for text in texts[row] if text.strip()), "")
+        for row in structure.body
+    }
+    labels = {
+        row: draft.labels(row=row + 1, row_from_end=place, row_label=row_labels[row])
+        for place, row in enumerate(structure.body, -len(structure.body))
+    }
+    for column in columns:
+        cells = structure.numbers[column.index]
+        format_of, undecided = formats.of_column(cells)
+        for cell in cells:
+            row, text = cell.row, Text(cell, grid.origin)
+            slot = Slot(f"r{row + 1}:{column.field}", column.field, labels[row], format_of[cell.text], text)
+            slot.aliases = column.aliases
+            unit = _unit_of(slot, structure.cell_units.get((row, column.index)), column.unit)
+            symbol, line = unit.symbol if unit else None, draft.passage.rows[row]
+            draft.add(slot, Place(row, column.index, row_labels[row], column.heading, symbol, source=line))
+            if cell.text in undecided and draft.names_units:
+                draft.doubts[slot.id] = "nothing shows whether its mark parts decimals or thousands"
+            if column.quantity:
+                yield _Measurement(slot, row, column.quantity, unit)
+        if undecided and draft.names_units:
+            draft.notes.append(
+                f"{min(undecided)} may have decimals or thousands. Set `decimal_mark` to say which"
+            )
+
+
+def _unit_of(slot: Slot, own: Unit | None, usual: Unit | None) -> Unit | None:
+    """A cell's own unit goes before its column's. Relations see the number in the column's all the same."""
+    if own is None or usual is None:
+        return usual or own
+    own = find_unit(own.symbol, like=usual.symbol) or own
+    if own.si_unit == usual.si_unit:
+        slot.scale = factor(own.symbol, usual.symbol)
+    return own
+
+
+def _row_labels(structure: Structure) -> Mapping[int, str | None]:
+    """Words without a heading that are the same in all rows, as in a sentence with dittos, label none."""
+    headed = {cell.column for row in structure.heading_rows for cell in row}
+    columns = [
+        texts
+        for column, texts in structure.labels.items()
+        if column in headed or len({texts.get(row) for row in structure.body}) > 1 or len(structure.body) == 1
+    ]
+    return {
+        row: " | ".join(filter(None, (structure.sections.get(row), *(texts.get(row) for texts in columns))))
+        or None
+        for row in structure.body
+    }
+
+
+def _records(
+    draft: Draft, structure: Structure, measurements: Sequence[_Measurement], resolution: Resolution
+) -> Iterator[Record]:
+    numbers = {row: number for number, row in enumerate(structure.body, 1)}
+    labels = _row_labels(structure)
+    for slot, row, quantity, unit in sorted(measurements, key=lambda each: each.row):
+        verdict = resolution.verdicts[slot.id]
+        yield {
+            "cell_id": slot.id,
+            "table_id": draft.layout.id,
+            "row": numbers[row],
+            "row_labels": labels[row],
+            "quantity": quantity,
+            "value": verdict.value,
+            "unit": unit and unit.symbol,
+            "value_si": unit and _in_si(verdict.value, unit),
+            "unit_si": unit and (unit.si_unit or _ONE),
+            "status": str(verdict.status),
+            "confidence": verdict.confidence,
+        }
+
+
+def _in_si(value: float | None, unit: Unit) -> float | None:
+    """To 12 digits, which leaves out the noise of binary fractions however small the value is."""
+    return None if value is None else float(f"{value * unit.in_si:.12g}")

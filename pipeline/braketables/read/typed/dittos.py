@@ -1,6 +1,7 @@
 """Ditto marks, which stand for the text above them."""
 
 import re
+from collections import Counter
 from dataclasses import replace
 
 from braketables.read.grid import Cell, Grid
@@ -21,12 +22,14 @@ def is_ditto(text: str) -> bool:
 def resolve_dittos(grid: Grid, first_row: int = 0) -> Grid:
     """The grid with each ditto mark replaced by what it repeats, from the body's `first_row` on.
 
-    A mark stays as it is where nothing stands above it, or a blank does.
+    A mark stays as it is where nothing stands above it, or a blank does. It reaches over a section's title.
     """
+    filled = Counter(cell.row for cell in grid.cells if cell.text)
+    fewest = 2 if max(filled.values(), default=0) > 2 else 1
     above: dict[int, Cell] = {}
     resolved: dict[tuple[int, int], Cell] = {}
     for cell in sorted(grid.cells, key=lambda cell: cell.row):
-        if cell.row < first_row:
+        if cell.row < first_row or (filled[cell.row] < fewest and not is_ditto(cell.text)):
             continue
         if (source := above.get(cell.column)) and (repeated := _repeated(cell, source)):
             cell = resolved[cell.row, cell.column] = repeated

@@ -11,7 +11,7 @@ MODULES = (
     "*.py",
     "py.typed",
     *(f"{part}/**/*" for part in ("schema", "physics", "query", "calc", "exports")),
-    *(f"cli/{name}.py" for name in ("__init__", "main", "app", "output", "fitted_table")),
+    *(f"cli/{name}.py" for name in ("__init__", "main", "running", "app", "output", "fitted_table")),
     *(f"cli/{name}.py" for name in ("query", "explain", "calc", "export", "diff")),
     # A vehicle's file is TOML.
     *(f"read/{name}.py" for name in ("__init__", "decode", "toml", "toml_lines")),

@@ -4,11 +4,14 @@ Names are imported on first use, so that a query loads neither OCR nor Great Exp
 """
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
 
 from braketables import distribution, errors, moved
 
+# Not from `typing`: while this file and what it imports are loading, Ctrl-C still prints a traceback.
+TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from typing import Any
+
     from braketables import calc
     from braketables.errors import BrakeTablesError
     from braketables.exports import export
@@ -86,7 +89,7 @@ _HOMES = {
 }
 
 
-def __getattr__(name: str) -> Any:
+def __getattr__(name: str) -> "Any":
     if name == "calc":
         return import_module("braketables.calc")
     if name not in __all__:

@@ -4,12 +4,18 @@
 has only what reads a published dataset. Both are imported as `braketables`.
 """
 
+from __future__ import annotations
+
+import os
 import sys
-from collections.abc import Callable
-from pathlib import Path
-from typing import Any, NoReturn
 
 from braketables.errors import MissingPackageError
+
+# Every `import braketables` loads this module, so it leaves all slow imports to its functions.
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+    from typing import Any, NoReturn
 
 VERSION = "0.2.0"
 FULL, SLIM = "braketables", "braketables-slim"
@@ -19,7 +25,7 @@ _FULL_PARTS = ("kinds", "publish", "read", "repair", "sources", "web", "workflow
 
 def is_slim() -> bool:
     """The files decide, so the answer is no where both distributions are installed."""
-    return not (Path(__file__).parent / "kinds" / "__init__.py").exists()
+    return not os.path.exists(f"{os.path.dirname(__file__)}/kinds/__init__.py")  # noqa: PTH110, PTH120
 
 
 def _record(distribution: str, file: str) -> str:
@@ -50,6 +56,7 @@ def full_requirement(origin: dict[str, Any]) -> str | None:
     >>> full_requirement({"url": "https://example.org/braketables.git", "vcs_info": git})
     'git+https://example.org/braketables.git@a1'
     """
+    from pathlib import Path
     from urllib.parse import urlsplit
     from urllib.request import url2pathname
 

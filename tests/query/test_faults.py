@@ -47,7 +47,10 @@ def python(*arguments, **environment):
     return subprocess.run(command, capture_output=True, env=os.environ | environment, encoding="latin-1")
 
 
-@pytest.mark.parametrize(("module", "reaction"), [("typer", "raises"), ("pyarrow", "prints and wraps")])
+@pytest.mark.parametrize(
+    ("module", "reaction"),
+    [("braketables.cli.running", "raises"), ("typer", "raises"), ("pyarrow", "prints and wraps")],
+)
 def test_ctrl_c_during_start_up_ends_quietly(module, reaction):
     done = python("-c", INTERRUPTED_IMPORT, module, reaction)
     assert (done.returncode, done.stderr) == (130, "")
@@ -122,3 +125,11 @@ def test_windows_reports_a_closed_pipe_as_others_do(windows):
     windows.stdout = SimpleNamespace(flush=flush)
     with pytest.raises(BrokenPipeError):
         terminal.print_text("row")
+
+
+def test_nothing_slow_is_imported_before_ctrl_c_is_handled():
+    code = "import os, sys; import braketables.cli.main; print(*sys.modules)"
+    source = Path(atomic.__file__).parents[1]
+    loaded = python("-S", "-c", code, PYTHONPATH=str(source)).stdout.split()
+    assert "braketables.cli.main" in loaded
+    assert not {"typing", "pathlib", "enum", "re", "typer"} & set(loaded)

@@ -126,6 +126,9 @@ def test_the_slim_wheel(slim):
     use_queries_and_calculators(slim)
     assert not slim.versions().keys() & {"pandas", "numpy", "fastapi", "great-expectations", "onnxruntime"}
     assert slim.run("braketables", "--version").stdout.strip().endswith("(slim)")
+    assert slim.python("from braketables.calc.formulas import motion; print(motion.__name__)").endswith(
+        "motion"
+    )
     names = slim.python("import braketables as b; print(*b.open_snapshot().stored_names)").split()
     assert tuple(names) == open_snapshot(CURATED).stored_names
 

@@ -148,6 +148,20 @@ def worked_examples(
     return _load("worked_examples", locals())
 
 
+def measurements(
+    *,
+    table_id: Text = None,
+    quantity: Text = None,
+    row: Number = None,
+    row_labels: Text = None,
+    trusted: bool = False,
+    data: Data = None,
+    **options: Any,
+) -> "pd.DataFrame":
+    """The numbers of tables on any other subject, one to a row, as printed and in SI units."""
+    return _load("measurements", locals())
+
+
 def cells(
     *,
     cell_id: Text = None,

@@ -21,7 +21,8 @@ def _quiet_interruption() -> Iterator[None]:
         nonlocal interrupted
         interrupted = True
         # Extension modules and finalisers print errors through these hooks and do not raise them.
-        sys.excepthook = sys.unraisablehook = lambda *_: None
+        sys.excepthook = lambda *_: None
+        sys.unraisablehook = lambda _: None
         raise KeyboardInterrupt
 
     # A shell starts its background jobs with SIGINT ignored, and so they must stay.

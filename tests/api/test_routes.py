@@ -1,6 +1,7 @@
 import io
 import json
 import socket
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -8,6 +9,7 @@ from fastapi.testclient import TestClient
 
 from braketables import calc, query
 from braketables.calc.methods.rigging import example_text
+from braketables.schema.fields import DATASETS
 from braketables.web.api import create_app
 
 
@@ -125,6 +127,28 @@ def test_the_docs_page_lists_every_route_and_needs_no_internet(client):
     page = client.get("/docs").text
     assert all(f" {path}</code>" in page for path in client.get("/openapi.json").json()["paths"])
     assert "//" not in page.partition("<script>")[0]
+
+
+def test_every_dataset_of_the_registry_is_described_and_served_from_format_1():
+    client = TestClient(create_app(data=Path(__file__).parents[1] / "formats" / "1" / "curated"))
+    described = client.get("/openapi.json").json()["paths"]
+    assert {each["name"] for each in client.get("/datasets").json()} == set(DATASETS)
+    for name, dataset in DATASETS.items():
+        assert set(dataset.columns) <= {
+            each["name"] for each in described[f"/datasets/{name}"]["get"]["parameters"]
+        }
+        for ending in ("json", "csv", "parquet"):
+            assert client.get(f"/datasets/{name}.{ending}").status_code == 200
+    assert client.get("/").status_code == 200
+
+
+def test_the_client_is_told_how_an_ambiguous_number_was_read(client):
+    assert "1.200" in client.get("/datasets/piston_forces?stroke_mm=1.200").headers["x-note"]
+    assert "x-note" not in client.get("/datasets/piston_forces?stroke_mm=1200").headers
+
+
+def test_a_gap_in_the_tables_is_named(client):
+    assert client.get("/calc/piston-force?cylinder=33&pressure=3.6&stroke=100").json()["gap"] == "not printed"
 
 
 def test_a_port_in_use_is_reported(run, made):

@@ -1,7 +1,6 @@
 """The read-only HTTP service."""
 
 import contextlib
-import mimetypes
 import socket
 import sys
 import threading
@@ -23,6 +22,7 @@ from braketables.web.api_docs import docs_page
 from braketables.web.api_live import LiveData
 from braketables.web.api_replies import JSON, MEDIA_TYPES, encode, explain_error, reply
 from braketables.web.api_schema import openapi
+from braketables.web.media_types import media_type
 
 __all__ = ["create_app", "serve"]
 
@@ -48,7 +48,7 @@ async def _file(request: Request) -> Response:
     content = await run_in_threadpool(_page, snapshot, path)
     if content is None:
         raise HTTPException(404)
-    return reply(request, snapshot, content, mimetypes.guess_type(path)[0] or "application/octet-stream")
+    return reply(request, snapshot, content, media_type(path))
 
 
 def create_app(*, data: str | PathLike[str] | None = None) -> FastAPI:
@@ -59,7 +59,7 @@ def create_app(*, data: str | PathLike[str] | None = None) -> FastAPI:
     document = openapi()
     fixed = {"/openapi.json": (encode(document), JSON), "/docs": (docs_page(document), "text/html")}
     # Pint takes a second to load, which no request should have to wait for.
-    to_number("1 bar", "kgf/cm2", "pressure")
+    to_number("1 atm", "bar", "pressure")
 
     async def describe(request: Request) -> Response:
         name = "/" + request.scope["path"].rpartition("/")[2]

@@ -15,6 +15,7 @@ from braketables.query.filters import to_flag
 from braketables.query.names import ParameterError, invalid, pick
 from braketables.query.selection import Selection, select
 from braketables.query.store import Snapshot
+from braketables.query.units import ambiguous_readings
 from braketables.schema.fields import DATASETS
 from braketables.web.api_replies import JSON, MEDIA_TYPES, encode, not_found, reply, single_values
 
@@ -23,6 +24,7 @@ _LISTS = ("where", "columns", "sort")
 # Beyond these sizes the work goes to a thread, so that it does not hold up other requests.
 _QUICK_QUERY_BYTES = 500
 _QUICK_VALUES = 2000
+_MOST_NOTES = 3
 
 
 async def list_datasets(request: Request) -> Response:
@@ -113,10 +115,11 @@ async def dataset(request: Request) -> Response:
     pairs = request.query_params.multi_items()
     options = single_values([pair for pair in pairs if pair[0] in _SINGLE], _SINGLE)
     format = _format(suffix, options)
-    if len(request.scope["query_string"]) > _QUICK_QUERY_BYTES:
-        selection = await run_in_threadpool(_select, snapshot, name, pairs, options)
-    else:
-        selection = _select(snapshot, name, pairs, options)
+    with ambiguous_readings() as notes:
+        if len(request.scope["query_string"]) > _QUICK_QUERY_BYTES:
+            selection = await run_in_threadpool(_select, snapshot, name, pairs, options)
+        else:
+            selection = _select(snapshot, name, pairs, options)
     if format == "parquet" and all(key == "format" for key, _ in pairs):
         content = snapshot.content(name)
     elif (format != "parquet" and "columns" not in request.query_params) or (
@@ -126,6 +129,9 @@ async def dataset(request: Request) -> Response:
     else:
         content = await run_in_threadpool(_render, selection, format)
     headers = _paging(request, selection, int(options.get("offset", 0)))
+    if notes:
+        # A header holds ASCII alone.
+        headers["x-note"] = " ".join(notes[:_MOST_NOTES]).encode("unicode_escape").decode()
     if format != "json":
         headers["content-disposition"] = f'attachment; filename="{name}.{format}"'
     return reply(request, snapshot, content, MEDIA_TYPES[format], headers)

@@ -1,4 +1,7 @@
-"""The page at /docs. FastAPI's own loads its scripts from the internet, and this one works offline."""
+"""The page at /docs, made from the OpenAPI document.
+
+FastAPI's own loads Swagger UI from the internet. This one works offline, and needs no copy of that library.
+"""
 
 from typing import Any
 

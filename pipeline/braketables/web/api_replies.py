@@ -3,7 +3,6 @@
 import hashlib
 from collections.abc import Collection, Mapping
 from http import HTTPStatus
-from importlib.metadata import version
 from typing import Any
 
 from pydantic_core import to_json
@@ -11,11 +10,11 @@ from starlette.exceptions import HTTPException
 from starlette.requests import Request
 from starlette.responses import Response
 
+from braketables.distribution import VERSION
 from braketables.errors import BrakeTablesError, UsageError
 from braketables.query.names import ParameterError, invalid, pick, quoted
 from braketables.query.store import Snapshot
 
-RELEASE = version("braketables")
 JSON = "application/json"
 PROBLEM = "application/problem+json"
 MEDIA_TYPES = {"json": JSON, "csv": "text/csv", "parquet": "application/vnd.apache.parquet"}
@@ -40,7 +39,7 @@ def reply(
     headers: Mapping[str, str] | None = None,
 ) -> Response:
     """The answer to a GET, or 304 if the client has it. Release, build and URL together fix an answer."""
-    identity = f"{RELEASE} {snapshot.version} {request.scope['path']}?".encode(errors="replace")
+    identity = f"{VERSION} {snapshot.version} {request.scope['path']}?".encode(errors="replace")
     tag = f'"{hashlib.sha256(identity + request.scope["query_string"]).hexdigest()[:32]}"'
     sent = {**_HEADERS, "etag": tag, "x-dataset-version": snapshot.version, **(headers or {})}
     known = request.headers.get("if-none-match")
@@ -68,6 +67,7 @@ def problem(
     remedy: str,
     parameter: str | None = None,
     headers: Mapping[str, str] | None = None,
+    gap: str | None = None,
 ) -> Response:
     """An error as RFC 9457 problem details."""
     document = {
@@ -76,6 +76,7 @@ def problem(
         "detail": detail,
         "remedy": remedy,
         "parameter": parameter,
+        **({"gap": gap} if gap else {}),
     }
     return Response(encode(document), status, {**_HEADERS, **(headers or {})}, PROBLEM)
 
@@ -86,7 +87,8 @@ def not_found(error: ParameterError) -> Response:
 
 async def explain_error(request: Request, error: Exception) -> Response:
     if isinstance(error, UsageError):
-        return problem(400, error.cause, error.remedy, getattr(error, "parameter", None))
+        parameter, gap = getattr(error, "parameter", None), getattr(error, "gap", None)
+        return problem(400, error.cause, error.remedy, parameter, gap=gap)
     if isinstance(error, BrakeTablesError):
         # The request is sound, but the dataset lacks what it needs. The folder is not the client's business.
         return problem(409, error.cause, error.remedy)

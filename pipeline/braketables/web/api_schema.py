@@ -1,15 +1,22 @@
-"""The OpenAPI document, made from the field registry and the calculators' signatures."""
+"""The OpenAPI document, made from the field registry and the calculators' signatures.
+
+FastAPI would write it only for routes that declare their parameters, and it validates every declared one on
+each request. A dataset has one for each column, and with them a filtered query misses the target of
+benchmarks/http_load.py (see docs/benchmarks.md). Nor can `column__operator` be declared. So the routes read
+their own parameters, and tests/api/test_any_input.py holds them to this document.
+"""
 
 from typing import Any
 
 from braketables.calc.examples import EXAMPLES
 from braketables.calc.methods.rigging import example_text
 from braketables.calc.parameters import parameters_of
+from braketables.distribution import VERSION
 from braketables.query.filters import OPERATORS
 from braketables.schema.fields import DATASETS, Dataset, Field
 from braketables.schema.status import Status
 from braketables.web.api_calc import CALCULATORS
-from braketables.web.api_replies import JSON, MEDIA_TYPES, PROBLEM, RELEASE
+from braketables.web.api_replies import JSON, MEDIA_TYPES, PROBLEM
 
 Schema = dict[str, Any]
 
@@ -71,6 +78,7 @@ def _components() -> Schema:
             _object(rule_id=_TEXT, message=_TEXT, value=_NUMBER, least=bound, most=bound, binding=_FLAG)
         ),
         notes=_list(_TEXT),
+        unconfirmed=_list(_TEXT),
         inputs={"type": "object", "additionalProperties": _object(value={}, unit=unit)},
         steps=_list(_object(name=_TEXT, formula=_TEXT, expression=_TEXT, value=_NUMBER, unit=_TEXT)),
         cells=_list(_object(cell_id=_TEXT, value=bound, unit=unit, status={"enum": _STATUSES})),
@@ -86,15 +94,15 @@ def _components() -> Schema:
         candidates=_list(_object(value=bound, chosen=_FLAG, as_read=_FLAG)),
         relations=_list({"type": "object"}),
     )
+    problem = _object(title=_TEXT, status=_COUNT, detail=_TEXT, remedy=_TEXT, parameter=_or_null("string"))
+    problem["properties"]["gap"] = {**_TEXT, "description": "Why the tables lack what a calculator needs."}
     column = _object(column=_TEXT, type=_TEXT, unit=unit, description=_TEXT)
     return {
         **{name: _row(dataset) for name, dataset in DATASETS.items()},
         "Dataset": _object(name=_TEXT, description=_TEXT, rows=_COUNT, path=_TEXT, fields=_list(column)),
         "Explanation": {**explanation, "description": "These, and the other columns of cells."},
         "Result": {**result, "description": "These, and the calculator's own values, such as force_kgf."},
-        "Problem": _object(
-            title=_TEXT, status=_COUNT, detail=_TEXT, remedy=_TEXT, parameter=_or_null("string")
-        ),
+        "Problem": problem,
     }
 
 
@@ -159,6 +167,7 @@ def _dataset_operation(dataset: Dataset) -> Schema:
     success["headers"] = {
         "X-Total-Count": {"description": "Matching rows before paging.", "schema": _COUNT},
         "Link": {"description": "The next page, if there is one.", "schema": _TEXT},
+        "X-Note": {"description": "How an ambiguous number in a filter was read.", "schema": _TEXT},
     }
     return operation
 
@@ -193,7 +202,7 @@ def openapi() -> Schema:
     listing = "The datasets, with their sizes and columns."
     return {
         "openapi": "3.1.0",
-        "info": {"title": "braketables", "version": RELEASE, "description": _DESCRIPTION},
+        "info": {"title": "braketables", "version": VERSION, "description": _DESCRIPTION},
         "paths": {
             "/datasets": {"get": _operation("datasets", "Datasets", listing, [], _list(_ref("Dataset")))},
             **{f"/datasets/{name}": {"get": _dataset_operation(each)} for name, each in DATASETS.items()},

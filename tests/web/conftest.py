@@ -8,12 +8,12 @@ import pytest
 import uvicorn
 
 from braketables.web.report import write_report
-from braketables.web.review.desk import Desk
 from braketables.web.review.routes import create_app
 from braketables.web.review.serving import listen
+from braketables.web.review.state import ReviewState
 from braketables.workflows.build import build
 from tests.query.made_data import empty, run
-from tests.web.sample import write_source
+from tests.web.sample import write_long_source, write_source
 
 __all__ = ["empty", "run"]
 
@@ -50,19 +50,27 @@ def site(built, tmp_path_factory):
 
 
 @pytest.fixture
-def desk(raw):
-    desk = Desk(raw)
-    yield desk
-    desk.wait()
+def review(raw):
+    review = ReviewState(raw)
+    yield review
+    review.wait()
+
+
+@pytest.fixture
+def long_review(raw):
+    """A review with a second source, of many doubtful cells."""
+    review = ReviewState(write_long_source(raw))
+    yield review
+    review.wait()
 
 
 @pytest.fixture
 def serve():
-    """Starts the review page of a desk, and gives its address."""
+    """Starts the review page of a review, and gives its address."""
 
-    def start(desk):
+    def start(review):
         listener = stack.enter_context(listen(0))
-        server = uvicorn.Server(uvicorn.Config(create_app(desk, "model"), log_level="warning"))
+        server = uvicorn.Server(uvicorn.Config(create_app(review, "model"), log_level="warning"))
         thread = threading.Thread(target=server.run, args=([listener],))
         thread.start()
         stack.callback(thread.join)
@@ -94,14 +102,14 @@ def open_page(browser):
     """Opens a tab. A script that fails, raw text that runs or a request off the site fails the test."""
     context, faults = browser.new_context(), []
 
-    def open_tab(address, width=1280):
+    def open_tab(address, width=1280, height=800):
         def on_request(request):
             if not request.url.startswith((home, "data:")):
                 faults.append(request.url)
 
         home = "file://" if address.startswith("file:") else address.partition("#")[0]
         page = context.new_page()
-        page.set_viewport_size({"width": width, "height": 800})
+        page.set_viewport_size({"width": width, "height": height})
         page.on("pageerror", lambda error: faults.append(error))
         page.on("console", lambda said: "Content Security Policy" in said.text and faults.append(said.text))
         page.on("request", on_request)

@@ -83,3 +83,31 @@ def write_source(raw):
     for name, text in files.items():
         (folder / name).write_text(text, encoding="utf-8")
     return raw
+
+
+GUESS = "loose:12in:passenger:70mm"
+LOOSE_FORCES = {
+    (8, "passenger"): "1315 | 1275 | 1245 | 1230",
+    (8, "goods"): "1250 | 1175 | 1110 | 1075",
+    (10, "passenger"): "2160 | 2100 | 2055 | 2030",
+    (10, "goods"): "2060 | 1950 | 1850 | 1790",
+    (12, "passenger"): "2605 | 2820 | 2770 | 2735",
+    (12, "goods"): "2750 | 2605 | 2475 |",
+}
+
+
+def write_long_source(raw):
+    """Forces that only loose checks bear on, so all are doubtful. One is misread, and one lost."""
+    folder = raw / "pamphlet"
+    folder.mkdir()
+    rows = ", ".join(
+        f'{{ line = {line}, inch = {inch}, position = "{position}" }}'
+        for line, (inch, position) in enumerate(LOOSE_FORCES, 1)
+    )
+    layout = 'id = "loose"\nkind = "piston-forces"\nfile = "loose.txt"\nleast_trusted_share = 0\ncolumns = []'
+    (folder / "source.toml").write_text(
+        f'title = "Pamphlet"\nsynthetic = true\n[[table]]\n{layout}\nrows = [{rows}]\n'
+        "strokes = [70, 100, 130, 150]\n"
+    )
+    (folder / "loose.txt").write_text("\n".join(LOOSE_FORCES.values()) + "\n")
+    return raw

@@ -1,11 +1,12 @@
 import subprocess
 import sys
+import tomllib
 
 import pytest
 
 from braketables.errors import InputError
-from braketables.sources.corrections import Correction, Corrections
-from braketables.sources.decisions import DecidedMeanwhileError, change_entry, revert
+from braketables.sources.corrections import Correction, Corrections, Pin
+from braketables.sources.decisions import DecidedMeanwhileError, Edit, change_entries, revert
 
 ANNOTATED = """\
 # Größen, as decided.
@@ -34,6 +35,10 @@ def entry(cell, **keys):
     return Correction(
         **{"cell": cell, "expect": "1", "reason": "Seen.", "by": "model"} | (keys or {"value": 5})
     )
+
+
+def change_entry(folder, cell, *, old, new):
+    return change_entries(folder, [Edit(cell, old, new)])
 
 
 def entries(folder):
@@ -85,7 +90,7 @@ def test_a_newer_decision_is_neither_overwritten_nor_undone(file):
     first = change_entry(file.parent, "t:c", old=None, new=entry("t:c"))
     with pytest.raises(DecidedMeanwhileError, match="set to 5 by model"):
         change_entry(file.parent, "t:c", old=None, new=entry("t:c", value=6))
-    change_entry(file.parent, "t:c", old=first.new, new=entry("t:c", value=6))
+    change_entry(file.parent, "t:c", old=entry("t:c"), new=entry("t:c", value=6))
     with pytest.raises(DecidedMeanwhileError):
         revert(first)
     assert entries(file.parent)["t:c"].value == 6
@@ -105,6 +110,32 @@ def test_other_ways_to_write_the_file(file, text):
     assert entries(file.parent) == before
 
 
+def test_several_entries_are_written_and_taken_back_together_or_not_at_all(file):
+    before = entries(file.parent)
+    added = [Edit(cell, None, entry(cell)) for cell in ("t:c", "t:d", "t:e")]
+    with pytest.raises(DecidedMeanwhileError):
+        change_entries(file.parent, [*added, Edit("t:a", None, entry("t:a"))])
+    assert entries(file.parent) == before
+    change = change_entries(file.parent, added)
+    change_entry(file.parent, "t:z", old=None, new=entry("t:z"))
+    revert(change)
+    assert entries(file.parent) == before | {"t:z": entry("t:z")}
+    assert [each for each in COMMENTS if each not in file.read_text(encoding="utf-8")] == []
+
+
+@pytest.mark.parametrize("text", [ANNOTATED, ANNOTATED.replace("format = 1\n", ""), "correction = []\n"])
+@pytest.mark.parametrize("cell", ["t:a", "t:c"])
+def test_a_file_takes_format_2_with_its_first_pin(file, text, cell):
+    file.write_text(text, encoding="utf-8")
+    change_entry(file.parent, "t:plain", old=None, new=entry("t:plain"))
+    assert "format = 2" not in file.read_text(encoding="utf-8")
+    before = entries(file.parent)
+    pinned = entry(cell, value=5, scan=Pin(sha256="a" * 64, page=3, box=(1, 2, 30, 40)))
+    change_entry(file.parent, cell, old=before.get(cell), new=pinned)
+    assert tomllib.loads(file.read_text(encoding="utf-8"))["format"] == 2
+    assert entries(file.parent) == before | {cell: pinned}
+
+
 def test_a_broken_file_is_left_alone(file):
     file.write_text("format = 1\n[[correction\n")
     with pytest.raises(InputError, match="line 2"):
@@ -114,11 +145,11 @@ def test_a_broken_file_is_left_alone(file):
 
 def test_two_processes_lose_nothing(tmp_path):
     script = (
-        "import sys, pathlib; from braketables.sources.decisions import Correction, change_entry\n"
+        "import sys, pathlib; from braketables.sources.decisions import Correction, Edit, change_entries\n"
         "print(flush=True); input()\n"
         "for cell in (f'{sys.argv[1]}:{number}' for number in range(20)):\n"
         "    new = Correction(cell=cell, expect='', value=1, reason='r', by='model')\n"
-        "    change_entry(pathlib.Path(), cell, old=None, new=new)"
+        "    change_entries(pathlib.Path(), [Edit(cell, None, new)])"
     )
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "bufsize": 0}
     writers = [subprocess.Popen([sys.executable, "-c", script, name], cwd=tmp_path, **pipes) for name in "ab"]

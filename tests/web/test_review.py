@@ -16,10 +16,10 @@ from benchmarks.synthetic.brake_pages import brake_page
 from braketables.errors import GateError, InputError
 from braketables.query import open_snapshot
 from braketables.sources.corrections import Corrections
-from braketables.web.review import desk as desk_module
-from braketables.web.review.desk import Desk
+from braketables.web.review import state as state_module
 from braketables.web.review.routes import create_app
 from braketables.web.review.serving import listen
+from braketables.web.review.state import ReviewState
 from braketables.workflows.build import build
 from braketables.workflows.curate import curate
 from tests.web.sample import COMMENTS, LOST_A, LOST_B, MARKUP_CELL, MISPRINT, MISREAD, force
@@ -27,13 +27,13 @@ from tests.web.sample import COMMENTS, LOST_A, LOST_B, MARKUP_CELL, MISPRINT, MI
 HOME = "http://127.0.0.1:8001"
 
 
-def client_of(desk):
-    return TestClient(create_app(desk, "model"), base_url=HOME)
+def client_of(review):
+    return TestClient(create_app(review, "model"), base_url=HOME)
 
 
 @pytest.fixture
-def client(desk):
-    return client_of(desk)
+def client(review):
+    return client_of(review)
 
 
 def decide(client, cell, action, headers=None, **keys):
@@ -46,27 +46,27 @@ def decided(corrections):
     return {entry.cell: entry.value for entry in Corrections(corrections.parent).entries}
 
 
-def test_conflicts_come_first_then_what_settles_most(desk):
-    order = [doubt.cell for doubt in desk.doubts]
+def test_conflicts_come_first_then_what_settles_most(review):
+    order = [doubt.cell for own in review.doubts.values() for doubt in own]
     assert order[0] == MISPRINT
     assert order.index(LOST_A) < order.index(MARKUP_CELL)
     assert MISREAD not in order
 
 
-def test_relations_give_their_expectation_for_a_cell_without_a_value(desk):
-    expected = {each.name: each.expected for each in desk.evidence.expectations(MISPRINT)}
+def test_relations_give_their_expectation_for_a_cell_without_a_value(review):
+    expected = {each.name: each.expected for each in review.evidence.expectations(MISPRINT)}
     assert expected["return spring line"] == pytest.approx(force(255, 100), abs=5)
     as_operand = [
-        each.expected for each in desk.evidence.expectations("levers:b1:r1:a") if "a + b" in each.formula
+        each.expected for each in review.evidence.expectations("levers:b1:r1:a") if "a + b" in each.formula
     ]
     assert as_operand == [pytest.approx(255)]
 
 
-def test_a_decision_settles_its_neighbour_and_is_published(client, desk, raw, corrections, tmp_path):
+def test_a_decision_settles_its_neighbour_and_is_published(client, review, raw, corrections, tmp_path):
     assert "token" in decide(client, LOST_A, "type", text="285").json()
     assert decided(corrections) == {LOST_A: 285}
-    desk.wait()
-    assert LOST_B in desk.events[-1].cells
+    review.wait()
+    assert LOST_B in review.events[-1].cells
     assert LOST_B not in client.get("/state").json()["waiting"]
     cells = open_snapshot(build(raw, tmp_path / "out").out).frame("cells").set_index("cell_id")
     assert cells.loc[LOST_B, ["value", "status"]].tolist() == [235, "inferred"]
@@ -88,21 +88,21 @@ def test_what_is_no_clear_number_is_refused(client, corrections, text):
     assert corrections.read_text() == COMMENTS
 
 
-def test_a_value_that_the_gate_would_refuse_draws_a_warning(client, desk, raw, corrections, tmp_path):
+def test_a_value_that_the_gate_would_refuse_draws_a_warning(client, review, raw, corrections, tmp_path):
     assert "return spring line" in decide(client, MISPRINT, "accept", value=2240).json()["warnings"][0]
     assert corrections.read_text() == COMMENTS
     decide(client, MISPRINT, "accept", value=2240, despite_warnings=True)
-    desk.wait()
+    review.wait()
     with pytest.raises(GateError):
         build(raw, tmp_path / "out")
-    state = client_of(Desk(raw)).get("/state").json()
+    state = client_of(ReviewState(raw)).get("/state").json()
     assert state["waiting"][0] == MISPRINT
     assert "A build would fail" in state["parts"]["news"]
 
 
 def test_decisions_are_taken_and_checked_while_the_resolver_runs(client, corrections, monkeypatch):
     go_on = threading.Event()
-    monkeypatch.setattr(desk_module, "curate", lambda *a, **keys: go_on.wait(30) and curate(*a, **keys))
+    monkeypatch.setattr(state_module, "curate", lambda *a, **keys: go_on.wait(30) and curate(*a, **keys))
     try:
         decide(client, LOST_A, "type", text="285")
         assert "warnings" in decide(client, LOST_B, "type", text="240").json()
@@ -116,7 +116,7 @@ def test_decisions_are_taken_and_checked_while_the_resolver_runs(client, correct
 
 
 @pytest.mark.parametrize("error", [InputError("does not fit"), ZeroDivisionError("does not fit")])
-def test_only_the_decision_that_raw_rejects_is_rolled_back(client, desk, corrections, monkeypatch, error):
+def test_only_the_decision_that_raw_rejects_is_rolled_back(client, review, corrections, monkeypatch, error):
     go_on = threading.Event()
 
     def choosy(raw, **keys):
@@ -125,41 +125,41 @@ def test_only_the_decision_that_raw_rejects_is_rolled_back(client, desk, correct
             raise error
         return curate(raw, **keys)
 
-    monkeypatch.setattr(desk_module, "curate", choosy)
+    monkeypatch.setattr(state_module, "curate", choosy)
     decide(client, LOST_A, "type", text="285")
     decide(client, MISPRINT, "misprint")
     go_on.set()
-    desk.wait()
+    review.wait()
     assert decided(corrections) == {MISPRINT: None}
     state = client.get("/state").json()
     assert "does not fit" in state["parts"]["news"]
     assert LOST_A in state["waiting"]
-    assert not desk.fault
+    assert not review.fault
 
 
-def test_a_decision_on_text_that_has_just_changed_is_rolled_back(client, desk, raw, corrections):
+def test_a_decision_on_text_that_has_just_changed_is_rolled_back(client, review, raw, corrections):
     text = raw / "book" / "forces.txt"
     text.write_text(text.read_text().replace("2240", "2245"))
     decide(client, MISPRINT, "misprint")
-    desk.wait()
+    review.wait()
     assert corrections.read_text() == COMMENTS
-    assert desk.evidence.cells[MISPRINT]["raw_text"] == "2245"
+    assert review.evidence.cells[MISPRINT]["raw_text"] == "2245"
 
 
-def test_a_fault_from_an_editor_costs_no_decision(client, desk, raw, corrections):
+def test_a_fault_from_an_editor_costs_no_decision(client, review, raw, corrections):
     source = raw / "book" / "source.toml"
     sound = source.read_text()
     source.write_text(sound + "[[broken")
     decide(client, MISPRINT, "misprint")
-    desk.wait()
+    review.wait()
     assert "source.toml" in client.get("/state").json()["parts"]["news"]
     assert decide(client, LOST_A, "illegible").status_code == 503
     assert decided(corrections) == {MISPRINT: None}
     source.write_text(sound)
     client.get("/state")
-    desk.wait()
-    assert desk.evidence.cells[MISPRINT]["manual"]
-    assert not desk.fault
+    review.wait()
+    assert review.evidence.cells[MISPRINT]["manual"]
+    assert not review.fault
 
 
 @pytest.mark.parametrize(
@@ -188,9 +188,9 @@ def test_a_turned_scan_is_cropped_upright_with_the_cell_framed(tmp_path):
     brake_page("one-pressure", wear="clean")[0].image.rotate(90, expand=True).save(folder / "page.png")
     layout = 'title = "Synthetic"\n[[table]]\nid = "scan"\nkind = "piston-forces"\nfile = "page.png"\n'
     (folder / "source.toml").write_text(layout)
-    desk = Desk(folder.parent)
-    client = client_of(desk)
-    cell = next(each for each in desk.evidence.cells.values() if each["field"] == "force")
+    review = ReviewState(folder.parent)
+    client = client_of(review)
+    cell = next(each for each in review.evidence.cells.values() if each["field"] == "force")
 
     def framed(view):
         answer = client.get("/crop", params={"cell": cell["cell_id"], "view": view})
@@ -231,9 +231,9 @@ def test_the_command_serves_until_it_is_interrupted(raw, corrections):
     assert (process.returncode, entry.by, entry.reason) == (0, "model", "Two lines")
 
 
-def test_a_trusted_value_that_changes_is_not_passed_off_as_settled(client, desk, raw):
+def test_a_trusted_value_that_changes_is_not_passed_off_as_settled(client, review, raw):
     text = raw / "book" / "levers.txt"
     text.write_text(text.read_text().replace("11,5", "11,4"))
     client.get("/state")
-    desk.wait()
-    assert [event.kind for event in desk.events if "levers:b1:r1:weight_to" in event.cells] == ["changed"]
+    review.wait()
+    assert [event.kind for event in review.events if "levers:b1:r1:weight_to" in event.cells] == ["changed"]

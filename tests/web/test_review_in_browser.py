@@ -8,8 +8,8 @@ expect.set_options(timeout=30_000)
 
 
 @pytest.fixture
-def open_review(desk, serve, open_page):
-    address = serve(desk)
+def open_review(review, serve, open_page):
+    address = serve(review)
 
     def open_at(cell=None):
         page = open_page(f"{address}#cell={cell}" if cell else address)
@@ -31,9 +31,9 @@ def entries(corrections):
 
 def test_the_card_shows_the_evidence(open_review):
     page = open_review()
-    expect(page.locator(".raw mark")).to_have_text("2240")
+    expect(page.locator(".print mark")).to_have_text("2240")
     expect(page.locator("#expectations")).to_contain_text("return spring line")
-    expect(page.get_by_role("radio", name=str(force(255, 100)))).to_be_visible()
+    expect(page.locator(".candidates")).to_contain_text(str(force(255, 100)))
     expect(page.locator(".printed [aria-current]")).to_have_attribute("data-cell", MISPRINT)
 
 
@@ -43,7 +43,7 @@ def test_skip_back_accept_and_undo(open_review, corrections):
     expect(page.locator("#cell-id")).not_to_have_text(MISPRINT)
     press(page, "b")
     while not page.get_by_role("radio", name=str(force(255, 100))).is_checked():
-        press(page, "ArrowUp")
+        press(page, "ArrowDown")
     press(page, "Enter")
     assert entries(corrections)[MISPRINT].value == force(255, 100)
     page.reload()
@@ -63,16 +63,16 @@ def test_a_typed_value_with_a_reason_settles_another_cell(open_review, correctio
 
 def test_a_value_that_breaks_a_relation_is_offered_as_a_misprint(open_review, corrections):
     page = open_review()
-    press(page, "Enter", "Enter", "Enter")
+    press(page, "ArrowDown", "Enter", "Enter", "Enter")
     expect(page.locator("#warnings")).to_contain_text('2240 breaks "return spring line"')
     assert corrections.read_text() == COMMENTS
     press(page, "m")
     assert entries(corrections)[MISPRINT].misprint
 
 
-def test_keys_pressed_ahead_of_the_server_reach_the_next_cell(open_review, desk, corrections):
+def test_keys_pressed_ahead_of_the_server_reach_the_next_cell(open_review, review, corrections):
     page = open_review()
-    with desk.lock:
+    with review.lock:
         for key in "mi":
             page.keyboard.press(key)
     press(page)
@@ -97,7 +97,7 @@ def test_two_tabs_lose_nothing(open_review, corrections):
 def test_html_in_raw_text_stays_text(open_review, corrections):
     page = open_review(MARKUP_CELL)
     expect(page.locator(".raw mark")).to_have_text("<i>85")
-    expect(page.locator(".raw")).to_contain_text(HTML)
+    expect(page.locator(".print")).to_contain_text(HTML)
     expect(page.locator("img, b, i")).to_have_count(0)
     press(page, *"85", "Enter")
     assert entries(corrections)[MARKUP_CELL].expect == "<i>85"

@@ -1,10 +1,12 @@
-"""Changing one entry of a corrections.toml, so that comments and the work of others stay."""
+"""Changing entries of a corrections.toml, so that comments and the work of others stay."""
 
 import codecs
+import re
 import secrets
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
@@ -16,10 +18,15 @@ from braketables.atomic import write_atomically
 from braketables.errors import BrakeTablesError, OutputError
 from braketables.read.decode import decode, read_bytes
 from braketables.read.toml import parse_toml
-from braketables.sources.corrections import CORRECTIONS_FILE, Correction, CorrectionsFile
+from braketables.sources.corrections import CORRECTIONS_FILE, Correction, CorrectionsFile, in_words
 
 _NEW_FILE = "format = 1\n"
 _LOCK_WAIT_S = 10
+# The entries written as one array, not as [[correction]] tables.
+_AS_ARRAY = re.compile(r"""^\s*["']?correction["']?\s*=""", re.MULTILINE)
+
+# The cell that an entry is about today, which on a scan may not be the one that it names.
+CellOf = Callable[[Correction], str | None]
 
 
 class DecidedMeanwhileError(BrakeTablesError):
@@ -27,64 +34,95 @@ class DecidedMeanwhileError(BrakeTablesError):
 
 
 @dataclass(frozen=True)
-class Change:
-    """A cell's entry and the whole file, before and after. None is no entry, or no file."""
+class Edit:
+    """A cell's entry before and after. None is no entry."""
 
-    folder: Path
     cell: str
     old: Correction | None
     new: Correction | None
+
+    def reversed(self) -> "Edit":
+        return Edit(self.cell, self.new, self.old)
+
+
+@dataclass(frozen=True, eq=False)
+class Change:
+    """Edits that were written in one step, and the whole file before and after. None is no file."""
+
+    folder: Path
+    edits: Sequence[Edit]
+    cell_of: CellOf
     file_before: bytes | None
     file_after: bytes | None
 
-
-def in_words(entry: Correction | None) -> str:
-    """What an entry says of its cell."""
-    if entry is None:
-        return "undecided"
-    return "a misprint" if entry.misprint else "illegible" if entry.illegible else f"{entry.value:.15g}"
+    @property
+    def cells(self) -> list[str]:
+        return [edit.cell for edit in self.edits]
 
 
 def _keys(entry: Correction) -> dict[str, Any]:
     keys = entry.model_dump(exclude_defaults=True)
-    return keys | {"value": int(entry.value)} if entry.value is not None and entry.value % 1 == 0 else keys
+    if entry.value is not None and entry.value % 1 == 0:
+        keys["value"] = int(entry.value)
+    if entry.scan:
+        keys["scan"] = tomlkit.inline_table()
+        keys["scan"].update(entry.scan.model_dump(mode="json", exclude_none=True))
+    return keys
 
 
-def _without(document: tomlkit.TOMLDocument, table: Any) -> str:
-    """The text less one [[correction]]. Deleting it would delete the comments that follow it, too."""
-    trailing = [table.trivia.comment, *(table.item(key).trivia.comment for key in table)]
-    for key in list(table):
+def _replace(table: Any, keys: dict[str, Any]) -> None:
+    for key in [key for key in table if key not in keys]:
+        comment = table.item(key).trivia.comment
         del table[key]
-    table.trivia.comment = marker = f"# {secrets.token_hex(8)}"
-    lines = tomlkit.dumps(document).split("\n")
-    place = next(place for place, line in enumerate(lines) if marker in line)
-    kept = [comment for comment in trailing if comment]
-    start = place - 1 if place and not lines[place - 1].strip() and not kept else place
-    return "\n".join([*lines[:start], *kept, *lines[place + 1 :]])
+        if comment:
+            table.add(tomlkit.comment(comment.lstrip("# ")))
+    table.update({key: value for key, value in keys.items() if table.get(key) != value})
 
 
-def _edited(text: str, place: int | None, new: Correction | None) -> str:
-    """`text` with `new` for its entry at `place`, or added where that is None."""
-    document = tomlkit.parse(text)
-    entries: Any = document.get("correction")
-    inline = entries is not None and not isinstance(entries, AoT)
-    if inline:
-        if place is not None:
-            del entries[place]
-        if new is not None:
-            entries.insert(len(entries) if place is None else place, _keys(new))
-    elif new is None:
-        return text if place is None else _without(document, entries[place])
-    elif place is None:
-        return "\n\n".join(filter(None, [text.rstrip("\n"), tomlkit.dumps({"correction": [_keys(new)]})]))
-    else:
-        table, keys = entries[place], _keys(new)
-        for key in [key for key in table if key not in keys]:
-            comment = table.item(key).trivia.comment
+def _without(document: tomlkit.TOMLDocument, tables: Sequence[Any]) -> str:
+    """The text less some [[correction]]s. Deleting one would delete the comments that follow it, too."""
+    comments = {}
+    for table in tables:
+        trailing = [table.trivia.comment, *(table.item(key).trivia.comment for key in table)]
+        for key in list(table):
             del table[key]
-            if comment:
-                table.add(tomlkit.comment(comment.lstrip("# ")))
-        table.update({key: value for key, value in keys.items() if table.get(key) != value})
+        table.trivia.comment = marker = f"# {secrets.token_hex(8)}"
+        comments[marker] = [comment for comment in trailing if comment]
+    lines: list[str] = []
+    for line in tomlkit.dumps(document).split("\n"):
+        kept = comments.get(line[line.rfind("#") :])
+        if kept == [] and lines and not lines[-1].strip():
+            lines.pop()
+        lines += [line] if kept is None else kept
+    return "\n".join(lines)
+
+
+def _edited(text: str, replaced: dict[int, Correction | None], added: list[Correction]) -> str:
+    """`text` with other entries, or none, at the places in `replaced`, and with `added` at the end."""
+    # Parsing with the comments is slow, and most changes only add.
+    if replaced or _AS_ARRAY.search(text):
+        document = tomlkit.parse(text)
+        entries: Any = document.get("correction")
+        if entries is not None and not isinstance(entries, AoT):
+            for place, new in sorted(replaced.items(), reverse=True):
+                del entries[place]
+                if new is not None:
+                    entries.insert(place, _keys(new))
+            entries.extend(map(_keys, added))
+            return tomlkit.dumps(document)
+        for place, new in replaced.items():
+            if new is not None:
+                _replace(entries[place], _keys(new))
+        text = _without(document, [entries[place] for place, new in replaced.items() if new is None])
+    tables = [tomlkit.dumps({"correction": [_keys(new)]}) for new in added]
+    return "\n".join([text.rstrip("\n") + "\n", *tables]).lstrip("\n") if added else text
+
+
+def _in_format_2(text: str) -> str:
+    document = tomlkit.parse(text)
+    if "format" not in document:
+        return f"format = 2\n{text}"
+    document["format"] = 2
     return tomlkit.dumps(document)
 
 
@@ -113,38 +151,43 @@ def _content(path: Path) -> bytes | None:
     return read_bytes(path) if path.exists() else None
 
 
-def _swap(
-    path: Path, cell: str, old: Correction | None, new: Correction | None
-) -> tuple[bytes | None, bytes]:
+def _swap(path: Path, edits: Sequence[Edit], cell_of: CellOf) -> tuple[bytes | None, bytes]:
     before = _content(path)
     text = _NEW_FILE if before is None else decode(before, path)
-    entries = parse_toml(text, CorrectionsFile, path).correction
-    place = next((place for place, entry in enumerate(entries) if entry.cell == cell), None)
-    if (found := None if place is None else entries[place]) != old:
-        who = f" by {found.by}" if found else ""
-        cause = f"{cell} has meanwhile been set to {in_words(found)}{who}"
-        raise DecidedMeanwhileError(cause, "Nothing was changed. Decide it again to replace that.")
-    after = _encoded(_edited(text, place, new), before or b"")
+    content = parse_toml(text, CorrectionsFile, path)
+    places = {cell_of(entry): place for place, entry in enumerate(content.correction)}
+    for edit in edits:
+        if (found := content.correction[places[edit.cell]] if edit.cell in places else None) != edit.old:
+            who = f" by {found.by}" if found else ""
+            cause = f"{edit.cell} has meanwhile been set to {in_words(found)}{who}"
+            raise DecidedMeanwhileError(cause, "Nothing was changed. Decide it again to replace that.")
+    # A file stays in format 1, which earlier releases read, until an entry needs more.
+    if content.format == 1 and any(edit.new and edit.new.scan for edit in edits):
+        text = _in_format_2(text)
+    replaced = {places[edit.cell]: edit.new for edit in edits if edit.old}
+    added = [edit.new for edit in edits if edit.new and not edit.old]
+    after = _encoded(_edited(text, replaced, added), before or b"")
     parse_toml(decode(after, path), CorrectionsFile, path)
     write_atomically(path, after)
     return before, after
 
 
-def change_entry(folder: Path, cell: str, *, old: Correction | None, new: Correction | None) -> Change:
-    """Put `new` in the place of `old` in a source's corrections, provided that `old` is still there."""
+def change_entries(folder: Path, edits: Sequence[Edit], cell_of: CellOf = attrgetter("cell")) -> Change:
+    """Make all the `edits` in a source's corrections, provided that each old entry is still there."""
     with _locked(folder) as path:
-        return Change(folder, cell, old, new, *_swap(path, cell, old, new))
+        return Change(folder, edits, cell_of, *_swap(path, edits, cell_of))
 
 
 def revert(change: Change) -> Change:
-    """Take a change back: to the byte if the file is as it left it, otherwise its entry alone."""
+    """Take a change back: to the byte if the file is as it left it, otherwise its entries alone."""
+    edits = [edit.reversed() for edit in change.edits]
     with _locked(change.folder) as path:
         if _content(path) != change.file_after:
-            files: tuple[bytes | None, bytes | None] = _swap(path, change.cell, change.new, change.old)
+            files: tuple[bytes | None, bytes | None] = _swap(path, edits, change.cell_of)
         else:
             files = change.file_after, change.file_before
             if change.file_before is None:
                 path.unlink(missing_ok=True)
             else:
                 write_atomically(path, change.file_before)
-    return Change(change.folder, change.cell, change.new, change.old, *files)
+    return Change(change.folder, edits, change.cell_of, *files)

@@ -1,15 +1,15 @@
 """A folder of raw/: its description, its files and the layouts of its tables."""
 
 import hashlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Literal
 
 from braketables.errors import InputError
-from braketables.kinds import AnyLayout, make_draft
-from braketables.kinds.base import Draft, MisfitError, Strict
+from braketables.kinds import KINDS, AnyLayout, make_draft
+from braketables.kinds.base import Draft, MisfitError, Strict, TableLayout
 from braketables.physics import FORMULAS
 from braketables.read.decode import read_text
 from braketables.read.passages import Passage
@@ -81,8 +81,7 @@ class Source:
         with self.file(index).open("rb") as stream:
             return hashlib.file_digest(stream, "sha256").hexdigest()
 
-    def _passages(self, index: int, reader: Reader) -> list[Passage]:
-        layout = self.content.table[index]
+    def _passages(self, index: int, layout: TableLayout, reader: Reader) -> list[Passage]:
         passages = reader.passages(self.file(index), layout.page)
         if layout.grid:
             tables = [table for passage in passages for table in passage.tables]
@@ -107,21 +106,25 @@ class Source:
             passages = [replace(passages[0], rows=passages[0].rows[first - 1 : last])]
         return passages
 
-    def drafts(self, reader: Reader) -> list[Draft]:
-        """Each table laid out, in the order of source.toml."""
-        drafts = []
+    def draft(self, index: int, layout: TableLayout, reader: Reader) -> Draft:
+        """The file of a table, laid out by `layout`. Raises MisfitError."""
+        return make_draft(layout, self.name, self._passages(index, layout, reader))
+
+    def empty_draft(self, layout: TableLayout) -> Draft:
+        """For a scanned table that is left out."""
+        return Draft(layout, KINDS[layout.kind], self.name, Passage(layout.file, "scan", []))
+
+    def bind_own_relations(self, drafts: Sequence[Draft]) -> None:
+        """Give each table the relations of the file that its layout names."""
         # Tables may share a relations file, and each relation must apply to one of them.
         own: dict[Path, tuple[DeclaredRelations, list[Slot]]] = {}
-        for index, layout in enumerate(self.content.table):
-            with self.blaming(index):
-                drafts.append(make_draft(layout, self.name, self._passages(index, reader)))
-            if layout.relations:
-                declared, slots = DeclaredRelations(self.file(index, "relations"), FORMULAS), drafts[-1].slots
-                drafts[-1].constraints += bind(declared.content.relation, slots, FORMULAS)
-                own[declared.path] = declared, [*own.get(declared.path, (declared, []))[1], *slots]
+        for index, draft in enumerate(drafts):
+            if draft.layout.relations and draft.slots:
+                declared = DeclaredRelations(self.file(index, "relations"), FORMULAS)
+                draft.constraints += bind(declared.content.relation, draft.slots, FORMULAS)
+                own[declared.path] = declared, [*own.get(declared.path, (declared, []))[1], *draft.slots]
         for declared, slots in own.values():
             check_names(declared, slots, FORMULAS)
-        return drafts
 
 
 def read_sources(raw: Path) -> list[Source]:

@@ -32,8 +32,9 @@ def _sources(curation: Curation) -> list[dict[str, Any]]:
         {
             "name": source.name,
             **source.content.model_dump(include={"title", "description", "rights", "synthetic"}),
+            **own.memo.for_descriptor(),
         }
-        for source in curation.sources
+        for source, own in zip(curation.sources, curation.laid_out, strict=True)
     ]
 
 
@@ -76,13 +77,13 @@ def build(
     Raises GateError, and publishes nothing, if an expectation fails. With `check` nothing is written,
     and StaleError says that `out` is not what `raw` builds.
     """
+    folder = Path(out) if out else default_data() if check and not Path("raw").is_dir() else Path("curated")
     with waiting_gate() as pass_gate:
-        curation = curate(raw, expectations=expectations, progress=progress)
+        curation = curate(raw, expectations=expectations, progress=progress, published=folder)
         tables = {name: to_arrow(name, rows) for name, rows in curation.rows.items()}
         checks = recomputed_checks(tables["cells"], curation.resolution)
         pass_gate(gate_frames(tables, checks), curation.expectations.suites)
     files = package_files(tables, _sources(curation))
-    folder = Path(out) if out else default_data() if check and not Path("raw").is_dir() else Path("curated")
     if check:
         _check_fresh(folder, tables, files)
     else:

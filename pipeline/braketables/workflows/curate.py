@@ -3,8 +3,9 @@
 import json
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from os import PathLike
 from pathlib import Path
 
@@ -21,8 +22,11 @@ from braketables.schema.fields import DATASETS
 from braketables.schema.status import TRUSTED, Status
 from braketables.sources.corrections import Corrections
 from braketables.sources.expectations import Expectations
+from braketables.sources.laid_out import LaidOut
 from braketables.sources.reading import Progress, Reader
+from braketables.sources.rereading.last_build import LastBuild
 from braketables.sources.source import Source, read_sources
+from braketables.workflows.last_dataset import last_dataset
 
 Folder = str | PathLike[str]
 
@@ -36,6 +40,7 @@ class Curation:
 
     raw: Path
     sources: list[Source]
+    laid_out: list[LaidOut]
     expectations: Expectations
     drafts: list[Draft]
     resolution: Resolution
@@ -56,6 +61,10 @@ def resolve_drafts(drafts: Sequence[Draft], relations: Sequence[Relation]) -> Re
 def audit(draft: Draft, resolution: Resolution) -> None:
     """Let the kind look its table over, and take the trust from cells whose labels are in doubt."""
     draft.audit(resolution)
+    _withdraw_trust(draft, resolution)
+
+
+def _withdraw_trust(draft: Draft, resolution: Resolution) -> None:
     conflicts = sum(resolution.verdicts[cell].status is Status.CONFLICT for cell in draft.places)
     if draft.assumed_units and conflicts > max(2, _MOST_CONFLICTS * len(draft.places)):
         doubt = "many cells of its table are in conflict, so a unit that is not printed may be wrong"
@@ -132,8 +141,9 @@ def rows_of(draft: Draft, resolution: Resolution, file: str) -> Records:
     return draft.records(resolution) | {"cells": cells}
 
 
-def _table_record(draft: Draft, cells: list[Record], floor: float) -> Record:
+def _table_record(draft: Draft, cells: list[Record], floor: Callable[[float], float]) -> Record:
     counts = Counter(cell["status"] for cell in cells)
+    share = round(sum(counts[status] for status in TRUSTED) / max(len(cells), 1), 4)
     illegible = counts[Status.ILLEGIBLE]
     lost = f"{illegible} {'cell is' if illegible == 1 else 'cells are'} illegible." if illegible else ""
     return {
@@ -145,46 +155,55 @@ def _table_record(draft: Draft, cells: list[Record], floor: float) -> Record:
         "cell_count": len(cells),
         **{f"{status}_count": counts[status] for status in Status},
         "manual_count": sum(cell["manual"] for cell in cells),
-        "trusted_share": round(sum(counts[status] for status in TRUSTED) / max(len(cells), 1), 4),
-        "least_trusted_share": floor,
+        "trusted_share": share,
+        "least_trusted_share": floor(share),
         "lost": f"{draft.layout.lost} {lost}".strip() or None,
     }
 
 
 def curate(
-    raw: Folder | None = None, *, expectations: Folder | None = None, progress: Progress | None = None
+    raw: Folder | None = None,
+    *,
+    expectations: Folder | None = None,
+    progress: Progress | None = None,
+    published: Folder | None = None,
 ) -> Curation:
     """Read, lay out and repair every source in `raw`. Writes nothing.
 
-    `expectations` defaults to the folder of that name beside `raw`, if there is one.
+    `expectations` defaults to the folder of that name beside `raw`, if there is one. The dataset in
+    `published`, or else in curated/ beside `raw`, tells where the cells of a scan stood at the last build.
     """
     raw = default_raw() if raw is None else Path(raw)
     beside = raw.resolve().parent / "expectations"
     expected = Expectations(Path(expectations) if expectations else beside if beside.is_dir() else None)
     sources = read_sources(raw)
-    corrections = [Corrections(source.folder) for source in sources]
+    built = [*([Path(published)] if published else []), raw.resolve().parent / "curated"]
+    last_build = LastBuild(partial(last_dataset, built))
+    laid_out = [LaidOut(source, last_build, Corrections(source.folder)) for source in sources]
     pages = [
         (source.file(index), layout.page)
         for source in sources
         for index, layout in enumerate(source.content.table)
     ]
     reader = Reader(pages, progress)
-    by_source = [source.drafts(reader) for source in sources]
-    for decided, own in zip(corrections, by_source, strict=True):
-        decided.apply({slot.id: slot for draft in own for slot in draft.slots if slot.id in draft.places})
-    drafts = [draft for own in by_source for draft in own]
+    for own in laid_out:
+        own.lay_out(reader)
+    drafts = [draft for own in laid_out for draft in own.drafts]
     for declared in expected.added:
         check_names(declared, [slot for draft in drafts for slot in draft.slots], FORMULAS)
+    for own in laid_out:
+        own.decide(lambda draft: resolve_drafts([draft], expected.relations))
     resolution = resolve_drafts(drafts, expected.relations)
-    for source, decided, own in zip(sources, corrections, by_source, strict=True):
-        for index, draft in enumerate(own):
-            with source.blaming(index):
-                audit(draft, resolution)
-        decided.check(resolution.verdicts)
+    for own in laid_out:
+        for index, draft in enumerate(own.drafts):
+            with own.auditing(index):
+                draft.audit(resolution)
+            _withdraw_trust(draft, resolution)
+        own.check(resolution.verdicts)
 
     rows: Records = {name: [] for name in DATASETS}
-    for source, own in zip(sources, by_source, strict=True):
-        for index, draft in enumerate(own):
+    for source, own in zip(sources, laid_out, strict=True):
+        for index, draft in enumerate(own.drafts):
             file = f"{source.name}/{Path(draft.layout.file).as_posix()}"
             found = rows_of(draft, resolution, file)
             origin = {
@@ -192,7 +211,9 @@ def curate(
                 "sha256": source.checksum(index),
                 "synthetic": source.content.synthetic or draft.layout.synthetic,
             }
-            found["tables"] = [_table_record(draft, found["cells"], expected.floor(draft.layout)) | origin]
+            floor = partial(own.floor, draft, expected.floor(draft.layout))
+            found["tables"] = [_table_record(draft, found["cells"], floor) | origin]
             for name, records in found.items():
                 rows[name] += records
-    return Curation(raw, sources, expected, drafts, resolution, rows, reader.notices)
+    notes = [note for own in laid_out for note in own.notes]
+    return Curation(raw, sources, laid_out, expected, drafts, resolution, rows, reader.notices + notes)

@@ -1,7 +1,7 @@
 """One resolution of raw/, and what its relations say of a cell or of a value for it."""
 
 import math
-from collections import defaultdict
+from collections import ChainMap, defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
@@ -17,9 +17,10 @@ from braketables.repair.relations.constraints import (
 )
 from braketables.repair.spelling import show, spellings
 from braketables.schema.status import TRUSTED
-from braketables.sources.corrections import Correction
+from braketables.sources.corrections import Correction, Pin
 from braketables.web.report.book import Row
 from braketables.web.report.templating import number_text
+from braketables.web.review.names import named
 from braketables.workflows.curate import Curation
 
 _NEWTON_STEPS = 20
@@ -41,6 +42,12 @@ def cells_of(constraint: Constraint) -> list[str]:
     if isinstance(constraint, Fit):
         return [point.slots[0].id for point in constraint.points]
     return [slot.id for slot in constraint.slots]
+
+
+def _tied_by(constraint: Constraint) -> list[str]:
+    """Every cell that its checks look at."""
+    points = constraint.points if isinstance(constraint, Fit) else [constraint]
+    return list(dict.fromkeys(slot.id for point in points for slot in point.slots))
 
 
 def is_loose(constraint: Constraint) -> bool:
@@ -75,14 +82,24 @@ def _solved(equation: Equation, cell: str, printed: Mapping[str, Printed]) -> fl
 class Evidence:
     def __init__(self, curation: Curation) -> None:
         self.curation = curation
-        self.cells = {cell["cell_id"]: cell for cell in curation.rows["cells"]}
+        self.by_table: dict[str, list[Row]] = {draft.layout.id: [] for draft in curation.drafts}
+        for cell in curation.rows["cells"]:
+            self.by_table[cell["table_id"]].append(cell)
+        self.by_table = {table: named(cells) for table, cells in self.by_table.items()}
+        self.cells = {cell["cell_id"]: cell for cells in self.by_table.values() for cell in cells}
+        # None for an entry that could not be tied to a cell.
+        self.cells_of_entries = {
+            entry.subject: own.cell_of.get(entry)
+            for own in curation.laid_out
+            for entry in own.corrections.entries
+        }
+        self._pins: dict[str, dict[str, Pin | None]] = {}
         self.drafts = {draft.layout.id: draft for draft in curation.drafts}
         self.tables = {table["table_id"]: table for table in curation.rows["tables"]}
         self._slots = {slot.id: slot for draft in curation.drafts for slot in draft.slots}
         self.constraints: dict[str, list[Constraint]] = defaultdict(list)
         for constraint in curation.resolution.constraints:
-            points = constraint.points if isinstance(constraint, Fit) else [constraint]
-            for cell in dict.fromkeys(slot.id for point in points for slot in point.slots):
+            for cell in _tied_by(constraint):
                 self.constraints[cell].append(constraint)
         self._shown = {
             cell: Printed(verdict.value, verdict.rounding)
@@ -105,6 +122,14 @@ class Evidence:
         if cell not in self.cells:
             raise invalid("cell", f"there is no cell {quoted(cell)}", "Pick one from the list.")
         return self.cells[cell]
+
+    def pin(self, cell: str) -> Pin | None:
+        """Where a scanned cell is printed."""
+        draft = self.drafts[table := self.cell(cell)["table_id"]]
+        if table not in self._pins:
+            own = next(own for own in self.curation.laid_out if own.source.name == draft.source)
+            self._pins[table] = own.pins(draft, self.curation.resolution)
+        return self._pins[table].get(cell)
 
     def _printed(self, cell: str, value: float) -> Printed:
         steps = [each.step for each in self.constraints[cell] if isinstance(each, Multiple)]
@@ -132,12 +157,15 @@ class Evidence:
     def _breaks_among(
         self, values: Mapping[str, Printed], cell: str, value: float, newer: Mapping[str, Correction | None]
     ) -> Iterator[Check]:
-        others = {name: each for name, each in values.items() if name != cell and name not in newer}
-        for name, entry in newer.items():
-            if name != cell and name in self.cells and entry and entry.value is not None:
-                others[name] = self._printed(name, entry.value)
         for constraint in self.constraints[cell]:
             if not is_loose(constraint):
+                others = {}
+                for name in _tied_by(constraint):
+                    entry = newer.get(name)
+                    if name != cell and entry and entry.value is not None:
+                        others[name] = self._printed(name, entry.value)
+                    elif name != cell and name in values and name not in newer:
+                        others[name] = values[name]
                 anyway = {check.cells for check in constraint.checks(others) if not check.holds}
                 checks = constraint.checks(others | {cell: self._printed(cell, value)})
                 broken = [check for check in checks if not check.holds and check.cells not in anyway]
@@ -176,9 +204,8 @@ class Evidence:
         """Each relation on a cell, also where the cell has no value of its own."""
         verdict = self.curation.resolution.verdicts[cell]
         guesses = (verdict.value, *(each.value for each in verdict.alternatives), verdict.reading, 1.0)
-        printed = self._shown | {
-            cell: self._printed(cell, next(each for each in guesses if each is not None))
-        }
+        own = self._printed(cell, next(each for each in guesses if each is not None))
+        printed = ChainMap({cell: own}, self._shown)
         for constraint in self.constraints[cell]:
             others = [
                 self.cells[name] for name in cells_of(constraint) if name != cell and name in self.cells

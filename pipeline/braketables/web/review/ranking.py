@@ -1,6 +1,7 @@
-"""Orders the doubtful cells by what a decision on each would bring."""
+"""Orders the doubtful cells table by table, and by what a decision on each would bring."""
 
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from braketables.repair.relations.constraints import Fit, Repetition
@@ -17,6 +18,7 @@ class Doubt:
     cell: str
     # Why it stands where it does, in words.
     stake: str
+    stops_build: bool = False
 
 
 def _settles(evidence: Evidence, cell: str, doubtful: set[str]) -> dict[str, float]:
@@ -42,7 +44,7 @@ def _waiting_rows(evidence: Evidence, doubtful: set[str]) -> Counter[str]:
     return waiting
 
 
-def doubts(evidence: Evidence) -> list[Doubt]:
+def _ranked(evidence: Evidence) -> list[Doubt]:
     """First what stops a build, then the conflicts, then the cells that would settle and publish most."""
     doubtful = {
         name for name, cell in evidence.cells.items() if cell["status"] not in TRUSTED and not cell["manual"]
@@ -56,7 +58,7 @@ def doubts(evidence: Evidence) -> list[Doubt]:
     waiting, ranked = _waiting_rows(evidence, doubtful), []
     for name, cell in evidence.cells.items():
         if name in blocking:
-            ranked.append(((0, 0.0, 0.0), Doubt(name, f'Stops the build: breaks "{blocking[name]}"')))
+            ranked.append(((0, 0.0, 0.0), Doubt(name, f'Stops the build: breaks "{blocking[name]}"', True)))
         elif name in doubtful:
             chances = _settles(evidence, name, doubtful)
             likely = sum(chance > _SHARE_OF_A_POINT for chance in chances.values())
@@ -66,3 +68,18 @@ def doubts(evidence: Evidence) -> list[Doubt]:
             order = (1 if cell["status"] == Status.CONFLICT else 2, -gain, cell["confidence"] or 0.0)
             ranked.append((order, Doubt(name, ", ".join(stakes).capitalize())))
     return [doubt for _, doubt in sorted(ranked, key=lambda each: each[0])]
+
+
+# Table -> its doubtful cells.
+Doubts = Mapping[str, list[Doubt]]
+
+
+def doubts(evidence: Evidence, before: Doubts | None = None) -> Doubts:
+    """The tables in the order of their first doubts. What was listed `before` keeps its place on the page."""
+    tables: dict[str, list[Doubt]] = {table: [] for table in before or () if table in evidence.tables}
+    places = {doubt.cell: place for own in (before or {}).values() for place, doubt in enumerate(own)}
+    for doubt in _ranked(evidence):
+        tables.setdefault(evidence.cells[doubt.cell]["table_id"], []).append(doubt)
+    for own in tables.values():
+        own.sort(key=lambda doubt: (not doubt.stops_build, places.get(doubt.cell, len(places))))
+    return tables | {table: [] for table in evidence.tables if table not in tables}

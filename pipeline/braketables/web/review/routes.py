@@ -1,24 +1,23 @@
 """The review page's requests. They serve that page alone and are no public interface."""
 
-import mimetypes
-import unicodedata
 from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import asynccontextmanager
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated
 
-from fastapi import FastAPI, HTTPException, Request, Response
+from fastapi import Depends, FastAPI, HTTPException, Request, Response
 from fastapi.concurrency import run_in_threadpool
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import HTMLResponse, JSONResponse
-from pydantic import BaseModel, Field
+from pydantic import BaseModel
 
 from braketables.errors import BrakeTablesError, UsageError
-from braketables.sources.corrections import Correction
-from braketables.sources.decisions import DecidedMeanwhileError, in_words
+from braketables.sources.decisions import DecidedMeanwhileError
+from braketables.web.media_types import media_type
 from braketables.web.report.templating import ASSETS
-from braketables.web.review import crops, views
-from braketables.web.review.desk import Desk
+from braketables.web.review import crops, deciding, views
+from braketables.web.review.deciding import Acceptance, Decision, one_line
+from braketables.web.review.state import ReviewState
 
 _LOOPBACK_NAMES = ("127.0.0.1", "localhost")
 _HEADERS = {
@@ -27,35 +26,12 @@ _HEADERS = {
     "x-content-type-options": "nosniff",
     "cache-control": "no-store",
 }
-_REASONS = {
-    "accept": "Accepted in review.",
-    "type": "Typed in review.",
-    "misprint": "Flagged as a misprint in review.",
-    "illegible": "Flagged as illegible in review.",
-}
 
-
-class _Decision(BaseModel):
-    cell: str
-    # The raw text and the entry that the page showed.
-    expect: str
-    seen: Correction | None = None
-    action: Literal["accept", "type", "misprint", "illegible"]
-    # The candidate that is accepted, or the text that was typed.
-    value: Annotated[float, Field(gt=-1e15, lt=1e15)] | None = None
-    text: str = ""
-    reason: Annotated[str, Field(max_length=1000)] = ""
-    despite_warnings: bool = False
+Filters = Annotated[views.Filters, Depends()]
 
 
 class _Undo(BaseModel):
     token: str
-
-
-def one_line(text: str) -> str:
-    """`text` as it will read back from a file: composed, and without controls or line breaks."""
-    printable = "".join(letter if letter.isprintable() else " " for letter in text)
-    return unicodedata.normalize("NFC", " ".join(printable.split()))
 
 
 def _refusal(request: Request) -> str:
@@ -91,32 +67,12 @@ async def _explain(request: Request, error: Exception) -> Response:
     return JSONResponse({"error": message}, status)
 
 
-def _decide(desk: Desk, decision: _Decision, by: str) -> dict[str, Any]:
-    evidence, cell, value = desk.evidence, decision.cell, None
-    evidence.cell(cell)
-    if decision.action in ("accept", "type"):
-        accepted = decision.value if decision.action == "accept" else None
-        value = evidence.parse(cell, decision.text) if accepted is None else accepted
-        if not decision.despite_warnings and (warnings := evidence.warnings(cell, value, desk.newer)):
-            return {"warnings": warnings}
-    entry = Correction(
-        cell=cell,
-        expect=decision.expect,
-        value=value,
-        misprint=decision.action == "misprint",
-        illegible=decision.action == "illegible",
-        reason=one_line(decision.reason) or _REASONS[decision.action],
-        by=by,
-    )
-    return {"token": desk.decide(entry, seen=decision.seen), "said": f"Saved: {cell} is {in_words(entry)}."}
-
-
-def create_app(desk: Desk, by: str) -> FastAPI:
+def create_app(state: ReviewState, by: str) -> FastAPI:
     @asynccontextmanager
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
         yield
         # The last decision may still have to be rolled back.
-        await run_in_threadpool(desk.wait)
+        await run_in_threadpool(state.wait)
 
     app = FastAPI(openapi_url=None, lifespan=lifespan)
     app.middleware("http")(_guard)
@@ -134,33 +90,48 @@ def create_app(desk: Desk, by: str) -> FastAPI:
     def asset(name: str) -> Response:
         if name not in files:
             raise HTTPException(404)
-        return Response(files[name].read_bytes(), media_type=mimetypes.guess_type(name)[0])
+        return Response(files[name].read_bytes(), media_type=media_type(name))
 
     @app.get("/state")
-    def state(known: int = 0) -> Response:
-        desk.notice_edits()
-        return Response(status_code=204) if known == desk.version else JSONResponse(views.state(desk))
+    def queue(filters: Filters, known: int = 0, at: str | None = None) -> Response:
+        state.notice_edits()
+        if known == state.version:
+            return Response(status_code=204)
+        return JSONResponse(views.queue(state, filters, at))
 
     @app.get("/card")
     def card(cell: str) -> Response:
-        return JSONResponse(views.card(desk, cell))
+        return JSONResponse(views.card(state, cell))
+
+    @app.get("/table")
+    def table(cell: str, filters: Filters) -> Response:
+        return JSONResponse(views.table(state, cell, filters))
 
     @app.get("/crop")
     def crop(cell: str, view: str) -> Response:
-        evidence = desk.evidence
+        evidence = state.evidence
         if view not in crops.regions(evidence, cell):
             raise HTTPException(404)
         return Response(crops.crop(evidence, cell, view), media_type="image/png")
 
+    @app.get("/scan")
+    def scan(table: str) -> Response:
+        evidence = state.evidence
+        cells = evidence.by_table.get(table, [])
+        if not (region := crops.table_region(evidence, cells)):
+            raise HTTPException(404)
+        return Response(crops.table_picture(evidence, cells[0], region), media_type="image/png")
+
     @app.post("/decide")
-    def decide(decision: _Decision) -> Response:
-        return JSONResponse(_decide(desk, decision, by))
+    def decide(decision: Decision) -> Response:
+        return JSONResponse(deciding.decide(state, decision, by))
+
+    @app.post("/accept")
+    def accept(acceptance: Acceptance) -> Response:
+        return JSONResponse(deciding.accept(state, acceptance, by))
 
     @app.post("/undo")
     def undo(request: _Undo) -> Response:
-        change = desk.undo(request.token)
-        return JSONResponse(
-            {"cell": change.cell, "said": f"Undone: {change.cell} is {in_words(change.old)} again."}
-        )
+        return JSONResponse(deciding.undo(state, request.token))
 
     return app

@@ -16,14 +16,15 @@ from braketables.locations import default_raw
 from braketables.query.names import invalid
 from braketables.terminal import page_progress, say
 from braketables.web.report.templating import counted
-from braketables.web.review.desk import Desk
-from braketables.web.review.routes import create_app, one_line
+from braketables.web.review.deciding import one_line
+from braketables.web.review.routes import create_app
+from braketables.web.review.state import ReviewState
 
 _LOOPBACK = "127.0.0.1"
 
 
 def _reviewer(by: str | None) -> str:
-    with contextlib.suppress(KeyError, OSError):
+    with contextlib.suppress(ImportError, KeyError, OSError):
         by = getpass.getuser() if by is None else by
     if not (name := one_line(by or "")):
         raise invalid("by", "a decision needs a name", "Give yours with --by NAME.")
@@ -68,13 +69,15 @@ def review(
     _refuse_installed(folder)
     with listen(port) as listener:
         with page_progress() as progress:
-            desk = Desk(folder, expectations=Path(expectations) if expectations else None, progress=progress)
-        say(desk.evidence.curation.notices, "note: ")
+            state = ReviewState(
+                folder, expectations=Path(expectations) if expectations else None, progress=progress
+            )
+        say(state.evidence.curation.notices, "note: ")
         address = f"http://{_LOOPBACK}:{listener.getsockname()[1]}/"
-        doubtful = counted(len(desk.doubts), "doubtful cell")
+        doubtful = counted(sum(map(len, state.doubts.values())), "doubtful cell")
         say([f"Reviewing {doubtful} of {folder} as {name} at {address} (stop with Ctrl+C)"])
         if open_browser:
             # A browser in the terminal would otherwise wait for a server that has not started.
             threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
         with contextlib.suppress(KeyboardInterrupt):
-            uvicorn.Server(uvicorn.Config(create_app(desk, name), log_level="warning")).run([listener])
+            uvicorn.Server(uvicorn.Config(create_app(state, name), log_level="warning")).run([listener])

@@ -7,12 +7,13 @@ from dataclasses import replace
 from pathlib import Path
 
 from braketables.sources.corrections import Corrections
-from braketables.sources.decisions import Change, change_entry
+from braketables.sources.decisions import Change, Edit, change_entries
 
 
 def _put(change: Change, *, done: bool) -> None:
-    present = next((each for each in Corrections(change.folder).entries if each.cell == change.cell), None)
-    change_entry(change.folder, change.cell, old=present, new=change.new if done else change.old)
+    present = {change.cell_of(entry): entry for entry in Corrections(change.folder).entries}
+    edits = [Edit(edit.cell, present.get(edit.cell), edit.new if done else edit.old) for edit in change.edits]
+    change_entries(change.folder, edits, change.cell_of)
 
 
 def _link_or_copy(file: str, copy: str) -> None:
@@ -28,7 +29,7 @@ def culprit(
 ) -> tuple[Change, str] | None:
     """The change that brought a `fault` to `raw`, and the cause. None if a fault is there without them."""
     for change in reversed(changes):
-        if change.new and change.cell in fault.split():
+        if any(edit.new and edit.cell in fault.split() for edit in change.edits):
             return change, fault
     with tempfile.TemporaryDirectory() as scratch:
         copy = Path(scratch) / "raw"

@@ -3,14 +3,14 @@
 import logging
 import secrets
 import threading
-from dataclasses import dataclass
+from collections.abc import Sequence
 from pathlib import Path
 
 from braketables.errors import BrakeTablesError, InputError, UsageError
-from braketables.schema.status import TRUSTED
-from braketables.sources.corrections import Correction, Corrections
-from braketables.sources.decisions import Change, DecidedMeanwhileError, change_entry, in_words, revert
+from braketables.sources.corrections import CORRECTIONS_FILE, Correction, Corrections, Pin, in_words
+from braketables.sources.decisions import Change, DecidedMeanwhileError, Edit, change_entries, revert
 from braketables.sources.reading import Progress
+from braketables.web.review.events import Event, events_between
 from braketables.web.review.evidence import Evidence
 from braketables.web.review.ranking import doubts
 from braketables.web.review.trial import culprit
@@ -18,35 +18,25 @@ from braketables.workflows.curate import curate
 
 _log = logging.getLogger(__name__)
 
+# Resolving takes seconds and slows the page, so it waits for a pause between decisions.
+_PAUSE_S = 1.5
 
-@dataclass(frozen=True)
-class Event:
-    """Something that happened to cells. `kind` is its class in the page's styles."""
+Stamp = tuple[int, ...]
 
-    kind: str
-    text: str
-    cells: list[str]
+
+def _stamp_of(path: Path) -> Stamp:
+    try:
+        found = path.stat()
+    except OSError:
+        return ()
+    return found.st_ino, found.st_mtime_ns, found.st_size
 
 
 def _cause(error: Exception) -> str:
     return error.cause if isinstance(error, BrakeTablesError) else f"{type(error).__name__}: {error}"
 
 
-def _events(before: Evidence, after: Evidence) -> list[Event]:
-    """The undecided cells whose trust, or whose trusted value, has changed."""
-    settled = Event("settled", "Settled", [])
-    unsettled = Event("unsettled", "In doubt again", [])
-    changed = Event("changed", "Trusted with another value than before; look at these:", [])
-    for name, new in after.cells.items():
-        if (old := before.cells.get(name)) and not (old["manual"] or new["manual"]):
-            if (old["status"] in TRUSTED) != (new["status"] in TRUSTED):
-                (settled if new["status"] in TRUSTED else unsettled).cells.append(name)
-            elif new["status"] in TRUSTED and new["value"] != old["value"]:
-                changed.cells.append(name)
-    return [event for event in (unsettled, settled, changed) if event.cells]
-
-
-class Desk:
+class ReviewState:
     def __init__(
         self, raw: Path, *, expectations: Path | None = None, progress: Progress | None = None
     ) -> None:
@@ -55,6 +45,9 @@ class Desk:
         self._stamp = self._stamp_on_disk()
         self.evidence = Evidence(curate(raw, expectations=self._expectations, progress=progress))
         self.doubts = doubts(self.evidence)
+        # Of earlier resolutions too, since an undo brings their entries back.
+        self._cells_of: dict[tuple[str, Pin | None], str | None] = dict(self.evidence.cells_of_entries)
+        self._entries: dict[Path, tuple[Stamp, dict[str | None, Correction]]] = {}
         self.events: list[Event] = []
         # Kept apart, so that later events do not push them off the page.
         self.rollbacks: list[Event] = []
@@ -66,6 +59,7 @@ class Desk:
         self._pending: list[Change] = []
         self._undoable: dict[str, Change] = {}
         self._worker: threading.Thread | None = None
+        self._awaited = threading.Event()
 
     @property
     def resolving(self) -> bool:
@@ -75,40 +69,41 @@ class Desk:
     def newer(self) -> dict[str, Correction | None]:
         """The entries that were written after `evidence` was made."""
         with self.lock:
-            return {change.cell: change.new for change in self._pending}
+            return {edit.cell: edit.new for change in self._pending for edit in change.edits}
 
-    def _stamp_on_disk(self) -> dict[Path, tuple[int, ...]]:
-        stamp: dict[Path, tuple[int, ...]] = {}
-        for path in self.raw.glob("[!.]*/**/[!.]*"):
-            try:
-                found = path.stat()
-            except OSError:
-                continue
-            stamp[path] = found.st_ino, found.st_mtime_ns, found.st_size
-        return stamp
+    def _stamp_on_disk(self) -> dict[Path, Stamp]:
+        return {path: _stamp_of(path) for path in self.raw.glob("[!.]*/**/[!.]*")}
 
     def _folder(self, cell: str) -> Path:
         return self.raw / self.evidence.drafts[self.evidence.cell(cell)["table_id"]].source
 
+    def _cell_of(self, entry: Correction) -> str | None:
+        return self._cells_of.get(entry.subject, entry.cell)
+
     def entry(self, cell: str) -> Correction | None:
         """What corrections.toml says of a cell just now."""
-        return next((each for each in Corrections(self._folder(cell)).entries if each.cell == cell), None)
+        folder = self._folder(cell)
+        stamp = _stamp_of(folder / CORRECTIONS_FILE)
+        if folder not in self._entries or self._entries[folder][0] != stamp:
+            self._entries[folder] = stamp, {self._cell_of(each): each for each in Corrections(folder).entries}
+        return self._entries[folder][1].get(cell)
 
     def _require_sound(self) -> None:
         if self.fault:
             raise InputError(f"nothing is saved while raw/ does not resolve. {self.fault}")
 
-    def decide(self, new: Correction, *, seen: Correction | None) -> str:
-        """Write `new` in the place of `seen`. Returns the token that undoes it."""
+    def decide(self, edits: Sequence[Edit]) -> str:
+        """Write decisions on cells of one table in one step. Returns the token that undoes them."""
         with self.lock:
             self._require_sound()
-            if self.evidence.cell(new.cell)["raw_text"] != new.expect:
-                cause = f"{new.cell} no longer reads {new.expect!r}"
-                raise DecidedMeanwhileError(cause, "Nothing was changed. Look at it again.")
+            for edit in edits:
+                if edit.new and self.evidence.cell(edit.cell)["raw_text"] != edit.new.expect:
+                    cause = f"{edit.cell} no longer reads {edit.new.expect!r}"
+                    raise DecidedMeanwhileError(cause, "Nothing was changed. Look at it again.")
             token = secrets.token_hex(8)
-            self._undoable[token] = change_entry(self._folder(new.cell), new.cell, old=seen, new=new)
-            self._resolve_after(self._undoable[token])
-            self.rollbacks = [event for event in self.rollbacks if new.cell not in event.cells]
+            change = self._undoable[token] = change_entries(self._folder(edits[0].cell), edits, self._cell_of)
+            self._resolve_after(change)
+            self.rollbacks = [event for event in self.rollbacks if set(event.cells).isdisjoint(change.cells)]
             return token
 
     def undo(self, token: str) -> Change:
@@ -128,8 +123,10 @@ class Desk:
 
     def wait(self) -> None:
         """Until every decision has been resolved, or rolled back."""
+        self._awaited.set()
         while worker := self._worker:
             worker.join()
+        self._awaited.clear()
 
     def _resolve_after(self, *changes: Change) -> None:
         self._pending += changes
@@ -140,8 +137,14 @@ class Desk:
             worker.start()
             self._worker = worker
 
+    def _wait_for_a_pause(self) -> None:
+        count = 0
+        while count != (count := len(self._pending)):
+            self._awaited.wait(_PAUSE_S)
+
     def _work(self) -> None:
         while True:
+            self._wait_for_a_pause()
             with self.lock:
                 stamp, changes = self._stamp_on_disk(), list(self._pending)
                 if stamp == self._stamp and not changes:
@@ -155,11 +158,12 @@ class Desk:
                 self._recover(error)
 
     def _take(self, evidence: Evidence, changes: list[Change]) -> None:
-        ranked = doubts(evidence)
-        events = _events(self.evidence, evidence)
+        ranked = doubts(evidence, self.doubts)
+        events = events_between(self.evidence, evidence)
         with self.lock:
             self.events += events
             self.evidence, self.doubts, self.fault = evidence, ranked, ""
+            self._cells_of |= evidence.cells_of_entries
             del self._pending[: len(changes)]
             self.version += 1
 
@@ -172,15 +176,21 @@ class Desk:
 
     def _roll_back(self, change: Change, cause: str) -> None:
         with self.lock:
-            # What was decided on the cell since rests on this change, and goes with it.
-            since = self._pending[self._pending.index(change) :]
-            for each in reversed([each for each in since if each.cell == change.cell]):
+            # What was decided on its cells since rests on this change, and goes with it.
+            cells, resting = set(change.cells), []
+            for each in self._pending[self._pending.index(change) :]:
+                if cells.intersection(each.cells):
+                    cells.update(each.cells)
+                    resting.append(each)
+            for each in reversed(resting):
                 revert(each)
                 self._pending.remove(each)
                 self._undoable = {token: kept for token, kept in self._undoable.items() if kept is not each}
-            text = f'Rolled back "{in_words(change.new)}", with which raw/ did not resolve: {cause}'
-            self.rollbacks.append(Event("rolled-back", text, [change.cell]))
-            _log.warning("%s: %s", change.cell, text)
+            first, *others = change.edits
+            what = f"{len(change.edits)} decisions" if others else f'"{in_words(first.new)}"'
+            text = f"Rolled back {what}, with which raw/ did not resolve: {cause}"
+            self.rollbacks.append(Event("rolled-back", text, change.cells))
+            _log.warning("%s: %s", first.cell, text)
             self.version += 1
 
     def _recover(self, error: Exception) -> None:

@@ -1,6 +1,5 @@
 """Further opinions on doubtful cells. Each adds support to some keys; none decides alone."""
 
-import re
 from itertools import pairwise
 
 import numpy as np
@@ -8,9 +7,8 @@ import numpy as np
 from braketables.read.grid import Reading
 from braketables.read.scan import boxes as bx
 from braketables.read.scan.structure.sheet import Sheet
-from braketables.read.scan.text.ctc import Decoder
 from braketables.read.scan.text.evidence import Case
-from braketables.read.scan.text.habits import Habits, is_figure, is_plain_number, is_word, shape_of
+from braketables.read.scan.text.habits import Habits, is_plain_number, is_word, shape_of
 from braketables.read.scan.text.readers import Readers
 from braketables.read.scan.text.stencils import Stencils
 from braketables.read.scan.text.strips import FOR_TESSERACT
@@ -163,39 +161,13 @@ def ask_neighbours(doubtful: list[Case], cases: list[Case], habits: Habits) -> N
                 case.support[key] += _NEIGHBOUR_WEIGHT
 
 
-def ask_tesseract(cases: list[Case], reader: Decoder, readers: Readers) -> list[Case]:
-    """Returns the cases on which it was asked."""
-    # Starting it costs as much as a hundred cells, so it gets only the calls that its vote can decide.
-    cases = [case for case in cases if _margin(case) < _ASK_TESSERACT_BELOW and not case.piece.heading]
-    cases = sorted(cases, key=lambda case: case.confidence)[:_MOST_FOR_TESSERACT]
-    if not cases or not readers.tesseract.roman:
-        return []
-    strips = [case.crop.strip(FOR_TESSERACT) for case in cases]
-    for case, (text, sure) in zip(cases, readers.tesseract.read(strips, readers.notices), strict=False):
-        key = reader.key(text)
-        if is_figure(key) and reader.knows(key):
-            case.support[key] += _TESSERACT_WEIGHT * sure
-    return cases
-
-
-def _margin(case: Case) -> float:
-    """The cost of the first rival with other digits."""
-    best, *rivals = (re.sub(r"\D", "", key) for key in case.keys)
-    costs = (
-        case.scores[0] - score
-        for digits, score in zip(rivals, case.scores[1:], strict=True)
-        if digits != best
-    )
-    return float(next(costs, 99))
-
-
 def reread_fraktur(cases: list[Case], sheet: Sheet, size: float, readers: Readers) -> None:
     """Has Tesseract read the words of a table in Fraktur, on which the network stumbles."""
     words = [case for case in cases if is_word(case.piece.text or "") and not case.piece.vertical]
     if not _is_fraktur(words, sheet, size):
         return
-    found = readers.tesseract.read(
-        [case.crop.strip(FOR_TESSERACT) for case in words], readers.notices, fraktur=True
+    found = readers.tesseract.read_fraktur(
+        [case.crop.strip(FOR_TESSERACT) for case in words], readers.notices
     )
     for case, (text, sure) in zip(words, found, strict=False):
         piece = case.piece

@@ -12,7 +12,7 @@ import onnxruntime
 
 from braketables.read.scan.boxes import Array
 
-MODEL = Path(__file__).with_name("recogniser.onnx")
+MODEL = Path(__file__).with_name("words.onnx")
 # Small enough for a batch's activations to stay in the processor's cache.
 _BATCH_PIXELS = 32 * 1000
 _LOADING = threading.Lock()

@@ -128,7 +128,6 @@ def _second_reading(
     judges.ask_dashes(doubtful)
     judges.ask_neighbours(doubtful, cases, habits)
     weigh(doubtful, reader, habits)
-    weigh(judges.ask_tesseract(doubtful, reader, readers), reader, habits)
 
 
 def _habits(cases: list[Case], reader: Decoder) -> Habits:

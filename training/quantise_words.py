@@ -1,6 +1,6 @@
-"""Makes the scan reader's recognition model from the PP-OCRv6 recogniser in the `rapidocr` wheel.
+"""Makes the word recogniser from the PP-OCRv6 recogniser in the `rapidocr` wheel.
 
-    python -m benchmarks.scans.build_model
+    python -m training.quantise_words
 
 Nothing is trained. The weights are PP-OCRv6's, with four changes that make it several times faster:
 the convolutions work on 8-bit integers, the input is one grey channel, its height is free, and the
@@ -23,9 +23,13 @@ from PIL import Image, ImageDraw
 from benchmarks.synthetic.fonts import FONTS, load_font
 from benchmarks.synthetic.page import PROSE
 from braketables.read.scan.boxes import Array
-from braketables.read.scan.text.network import MODEL
+from braketables.read.scan.text.networks import WORDS
+from training.checksums import check_sha256
 
 _SOURCE = "rapidocr/models/PP-OCRv6_rec_small.onnx"
+_SOURCE_SHA256 = "6f327246b50388f3c176ae304bd95767ea6dc0c9ae92153ef8cbe210b3c14884"
+# Of the prose and the font files from which the sample text is made.
+_SAMPLES_SHA256 = "b20666d0cb72c3d748904c1dd5772213eef23b04c896e5e6cb7798b2a6b4d555"
 _SIGNS = "–—−„“”‚‘’″′…†‡‰⅓⅔⅛⅜⅝⅞≤≥→œŒ"
 # Seven bits, because x86 processors without VNNI overflow when they add products of eight.
 _WEIGHT_LIMIT = 63
@@ -36,12 +40,17 @@ class Source:
     """The original graph, and the largest values that its tensors take on sample text."""
 
     def __init__(self) -> None:
-        self.model = onnx.load(str(distribution("rapidocr").locate_file(_SOURCE)))
+        original = Path(str(distribution("rapidocr").locate_file(_SOURCE))).read_bytes()
+        check_sha256(original, _SOURCE_SHA256, _SOURCE)
+        fonts = (Path(load_font(name, 40, bold=bold).path) for name in FONTS for bold in (False, True))
+        samples = b"".join([PROSE.encode(), *(font.read_bytes() for font in fonts)])
+        check_sha256(samples, _SAMPLES_SHA256, "the sample text with its fonts")
+        self.model = onnx.load_from_string(original)
         self.constants = {t.name: numpy_helper.to_array(t) for t in self.model.graph.initializer}
         same: dict[str, str] = {}
         self.nodes = []
-        for original in self.model.graph.node:
-            node = onnx.NodeProto.FromString(original.SerializeToString())
+        for each in self.model.graph.node:
+            node = onnx.NodeProto.FromString(each.SerializeToString())
             node.input[:] = [same.get(name, name) for name in node.input]
             if node.op_type == "Identity":
                 same[node.output[0]] = node.input[0]
@@ -241,7 +250,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    parser.add_argument("--out", type=Path, default=MODEL)
+    parser.add_argument("--out", type=Path, default=WORDS.file)
     onnx.save(Builder(Source()).build(), parser.parse_args().out)
 
 

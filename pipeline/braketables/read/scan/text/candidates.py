@@ -1,0 +1,76 @@
+"""The possible readings of one line, and how a further opinion changes their probabilities."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass
+
+from braketables.read.grid import Reading
+from braketables.read.scan.boxes import Array
+from braketables.read.scan.text.decoding import beam_search
+from braketables.read.scan.text.notation import key, spell
+
+_MOST_ALTERNATIVES = 5
+
+
+@dataclass(frozen=True)
+class Candidates:
+    """`chances` maps keys to probabilities, the likeliest first; `texts` maps them to their best spelling.
+
+    What the probabilities leave of 1 belongs to readings that are not listed.
+    """
+
+    chances: dict[str, float]
+    texts: dict[str, str]
+
+    @classmethod
+    def decode(cls, output: Array, alphabet: str) -> "Candidates":
+        chances: dict[str, float] = defaultdict(float)
+        texts: dict[str, str] = {}
+        for raw, chance in beam_search(output, alphabet).items():
+            text = spell(raw)
+            chances[key(text)] += chance
+            texts.setdefault(key(text), text)
+        return cls(_ranked(chances), texts)
+
+    @property
+    def best(self) -> str:
+        return next(iter(self.chances))
+
+    @property
+    def chance(self) -> float:
+        return self.chances[self.best]
+
+    def alternatives(self) -> tuple[Reading, ...]:
+        others = [(other, chance) for other, chance in self.chances.items() if other not in (self.best, "")]
+        return tuple(
+            Reading(self.texts[other], round(math.log(self.chance / chance), 2))
+            for other, chance in others[:_MOST_ALTERNATIVES]
+        )
+
+    def totals(self, group: Callable[[str], Hashable]) -> dict[Hashable, float]:
+        totals: dict[Hashable, float] = defaultdict(float)
+        for each, chance in self.chances.items():
+            totals[group(each)] += chance
+        return totals
+
+    def weighted(
+        self, weight: Callable[[str], float], within: Callable[[str], Hashable] = lambda _: 0
+    ) -> "Candidates":
+        """Each probability times its weight, scaled so that every group of `within` keeps its total."""
+        raw = Candidates({each: chance * weight(each) for each, chance in self.chances.items()}, self.texts)
+        before, after = self.totals(within), raw.totals(within)
+        scaled = {
+            each: chance * before[within(each)] / after[within(each)] for each, chance in raw.chances.items()
+        }
+        return Candidates(_ranked(scaled), self.texts)
+
+    def without(self, unwanted: Callable[[str], bool]) -> "Candidates":
+        """The other readings, which share the probability of those that are left out."""
+        kept = {each: chance for each, chance in self.chances.items() if not unwanted(each)}
+        scale = sum(self.chances.values()) / sum(kept.values())
+        return Candidates({each: chance * scale for each, chance in kept.items()}, self.texts)
+
+
+def _ranked(chances: dict[str, float]) -> dict[str, float]:
+    return dict(sorted(chances.items(), key=lambda item: -item[1]))

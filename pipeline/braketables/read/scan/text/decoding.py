@@ -1,0 +1,59 @@
+"""From a CTC network's output to texts and their probabilities."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from braketables.read.scan.boxes import Array
+
+# A partial text that is this much less likely than the best is dropped: its cost would be over 10.
+_NEGLIGIBLE = 3e-5
+_BEAM = 12
+
+
+def best_path(output: Array, alphabet: str) -> tuple[str, float]:
+    """The text of the likeliest class at each step, and the mean probability of its characters."""
+    path, peaks = output.argmax(axis=1).tolist(), output.max(axis=1).tolist()
+    characters: list[str] = []
+    chances: list[float] = []
+    for before, index, peak in zip([0, *path], path, peaks, strict=False):
+        if index and index == before:
+            chances[-1] = max(chances[-1], peak)
+        elif index:
+            characters.append(alphabet[index - 1])
+            chances.append(peak)
+    printed = [chance for character, chance in zip(characters, chances, strict=True) if character != " "]
+    return " ".join("".join(characters).split()), sum(printed) / max(len(printed), 1)
+
+
+def beam_search(output: Array, alphabet: str) -> dict[str, float]:
+    """The likeliest texts, the best first, each with its probability summed over the paths that spell it."""
+    options: list[list[tuple[str, float]]] = [[] for _ in output]
+    steps, classes = np.nonzero(output[:, 1:] > _NEGLIGIBLE)
+    for step, index, chance in zip(
+        steps.tolist(), classes.tolist(), output[steps, classes + 1].tolist(), strict=True
+    ):
+        options[step].append((alphabet[index], chance))
+    # Each text with the probability of all its paths, and of those that end in its last character.
+    beam = [("", 1.0, 0.0)]
+    for blank, characters in zip(output[:, 0].tolist(), options, strict=True):
+        if not characters:
+            beam = [(text, total * blank, 0.0) for text, total, _ in beam]
+            continue
+        least = _NEGLIGIBLE * beam[0][1]
+        closed = {text: total * blank for text, total, _ in beam if total * blank > least}
+        running: dict[str, float] = defaultdict(float)
+        for character, chance in characters:
+            for text, total, open_ended in beam:
+                if total * chance <= least:
+                    break
+                if text[-1:] == character:
+                    running[text] += open_ended * chance
+                    running[text + character] += (total - open_ended) * chance
+                else:
+                    running[text + character] += total * chance
+        grown = [(text, closed.pop(text, 0.0) + chance, chance) for text, chance in running.items()]
+        grown += [(text, chance, 0.0) for text, chance in closed.items()]
+        beam = sorted(grown, key=lambda entry: -entry[1])[:_BEAM]
+    # However long the line, its best text keeps a probability that can be divided by.
+    return {text: max(total, 1e-100) for text, total, _ in beam if total >= _NEGLIGIBLE * beam[0][1]}

@@ -1,0 +1,70 @@
+"""How a number is written out, and which differences between two readings matter."""
+
+import re
+import unicodedata
+from collections.abc import Callable
+from functools import lru_cache
+
+RAISED, LOWERED = "⁰¹²³⁴⁵⁶⁷⁸⁹", "₀₁₂₃₄₅₆₇₈₉"
+LEADER = "…"
+_PLAIN = str.maketrans(RAISED + LOWERED, "0123456789" * 2)
+_VULGAR = {unicodedata.normalize("NFKC", sign).replace("⁄", "/"): sign for sign in "¼½¾⅓⅔⅛⅜⅝⅞"}
+_FOOTNOTE = re.compile(f"[{RAISED}*†‡]+\\)?")
+_QUOTES = str.maketrans(dict.fromkeys("“”″", '"') | dict.fromkeys("‘’′´`", "'"))
+_ALIKE = str.maketrans("·–—−", ".---", " ")
+_CACHED = 1 << 14
+
+
+def _fraction(found: re.Match[str]) -> str:
+    plain = f"{found[1]}/{found[2]}".translate(_PLAIN)
+    return _VULGAR.get(plain, " " + plain)
+
+
+_RESPELLINGS: tuple[tuple[re.Pattern[str], str | Callable[[re.Match[str]], str]], ...] = (
+    (re.compile(f" ?([{RAISED}]+)([{LOWERED}]+)"), _fraction),
+    # PP-OCR often reads the denominator of a fraction a second time.
+    (re.compile("(?<=[¼½¾])/?[24]"), ""),
+    # Leader dots, but not the full stop of an abbreviation.
+    (re.compile(rf"{LEADER}|( ?[.·]){{3,}}|( ?[.·]){{2}}$"), " "),
+    # A sign, a point or a comma belongs to its digits, however widely it is spaced.
+    (re.compile(r"^ *[-–—−] ?(?=[\d.·])"), "-"),
+    (re.compile(r"^ *([+.·]) (?=\d)|(?<=\d) ?([.·]) ?(?=\d)|(?<=\d) (,) ?(?=\d)"), r"\1\2\3"),
+)
+
+
+@lru_cache(maxsize=_CACHED)
+def spell(raw: str) -> str:
+    """A recogniser's classes as text: 4¹₄ becomes 4¼ and 4⁵₁₆ becomes 4 5/16. Leader dots are dropped."""
+    text = raw
+    for pattern, replacement in _RESPELLINGS:
+        text = pattern.sub(replacement, text)
+    text = " ".join(text.translate(_QUOTES).split())
+    # Small figures with nothing beside them are an ordinary number in small type.
+    text = text if text.strip(RAISED + LOWERED) else text.translate(_PLAIN)
+    return text or (LEADER if LEADER in raw else "")
+
+
+@lru_cache(maxsize=_CACHED)
+def key(text: str) -> str:
+    """What is left without spaces, footnote marks and the styles of point and dash, which change no value."""
+    text = re.sub(r"(?<=\d) (?=\d+/\d)", "&", _FOOTNOTE.sub("", text).replace(LEADER, ""))
+    return text.translate(_ALIKE)
+
+
+def is_number(text: str) -> bool:
+    """Whether a text is a number, with or without a unit or mark, rather than a word."""
+    digits = sum(character.isnumeric() for character in text)
+    return digits > 0 and digits >= sum(character.isalpha() for character in text)
+
+
+def has_letters(text: str) -> bool:
+    return any(character.isalpha() for character in text)
+
+
+@lru_cache(maxsize=_CACHED)
+def digits(key: str) -> str:
+    return re.sub("[^0-9]", "", unicodedata.normalize("NFKC", key))
+
+
+def is_word(text: str) -> bool:
+    return has_letters(text) and not is_number(text)

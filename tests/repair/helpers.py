@@ -39,3 +39,7 @@ def verdicts(rows, declared=SUM, format=WHOLE):
 
 def outcome(verdict):
     return str(verdict.status), verdict.value
+
+
+def typed(text):
+    return Text(Cell(0, 0, str(text)), "typed")

@@ -57,7 +57,9 @@ def test_no_text_crashes_it_or_breaks_a_relation_in_trust(texts):
         assert found["a1"].value + found["b1"].value == found["total1"].value
 
 
-@pytest.mark.parametrize("text", ["1214", "12T4", "l274", "1724", "174", "12734", "11274", "12,74", "1284"])
+@pytest.mark.parametrize(
+    "text", ["1274,", "1214", "12T4", "l274", "1724", "174", "12734", "11274", "12,74", "1284"]
+)
 def test_each_kind_of_misreading_is_repaired(text):
     found = with_cell(text)
     assert outcome(found.pop("a1")) == ("corrected", 1274)

@@ -1,7 +1,10 @@
 """How OCR misreads printed digits. A cost is -ln P(what was read | what was printed)."""
 
 import math
+from bisect import bisect_left
+from collections.abc import Iterator
 from functools import lru_cache
+from itertools import groupby
 from typing import NamedTuple
 
 from rapidfuzz.distance import Postfix, Prefix
@@ -161,14 +164,14 @@ def _stems(text: str) -> list[tuple[str, float]]:
     return stems
 
 
-def _edits(stem: str) -> list[tuple[str, float]]:
+def _edits(stem: str) -> Iterator[tuple[float, list[str]]]:
+    """The digit strings one edit from `stem`, by the cost of the edit."""
     cuts = [(stem[:place], stem[place:]) for place in range(len(stem) + 1)]
-    return [
-        *((head + digit + tail, LOST_DIGIT) for head, tail in cuts for digit in DIGITS),
-        *((head + digit + tail[1:], UNLISTED) for head, tail in cuts[:-1] for digit in DIGITS),
-        *((head + tail[1:], EXTRA_DIGIT) for head, tail in cuts[:-1]),
-        *((head + tail[1] + tail[0] + tail[2:], SWAPPED_DIGITS) for head, tail in cuts[:-2]),
-    ]
+    rests = [(head, tail[1:]) for head, tail in cuts[:-1]]
+    yield LOST_DIGIT, [f"{head}{digit}{tail}" for head, tail in cuts for digit in DIGITS]
+    yield SWAPPED_DIGITS, [head + tail[1] + tail[0] + tail[2:] for head, tail in cuts[:-2]]
+    yield UNLISTED, [f"{head}{digit}{rest}" for head, rest in rests for digit in DIGITS]
+    yield EXTRA_DIGIT, [head + rest for head, rest in rests]
 
 
 @lru_cache(maxsize=1 << 12)
@@ -176,16 +179,22 @@ def candidates(text: str) -> Candidates:
     """The likelier digit strings behind `text`."""
     stems = _stems(text)
     limit = stems[0][1] + _BUDGET
-    costs = dict(reversed(stems))
+    priced = [(cost, [stem]) for stem, cost in stems]
     for stem, stem_cost in stems[:_EDITED_STEMS]:
         if stem_cost + LOST_DIGIT <= limit:
-            for digits, extra in _edits(stem):
-                if (cost := stem_cost + extra) <= limit and cost < costs.get(digits, math.inf):
-                    costs[digits] = cost
+            priced += [
+                (stem_cost + extra, each) for extra, each in _edits(stem) if stem_cost + extra <= limit
+            ]
+    costs: dict[str, float] = {}
+    # The cheapest come last, and so prevail.
+    for cost, strings in sorted(priced, key=lambda each: -each[0]):
+        costs.update(dict.fromkeys(strings, cost))
     costs.pop("", None)
     found: Candidates = {}
-    for digits in sorted(costs):
-        numbers, their_costs = found.setdefault((len(digits), digits[0] == "0"), ([], []))
-        numbers.append(int(digits))
-        their_costs.append(costs[digits])
+    for length, alike in groupby(sorted(sorted(costs), key=len), key=len):
+        strings = list(alike)
+        first_unpadded = bisect_left(strings, "1")
+        for padded, part in ((True, strings[:first_unpadded]), (False, strings[first_unpadded:])):
+            if part:
+                found[length, padded] = (list(map(int, part)), list(map(costs.__getitem__, part)))
     return found

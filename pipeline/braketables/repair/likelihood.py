@@ -69,9 +69,10 @@ def _candidate_costs(text: str, format: Format) -> dict[float, float]:
             if length == decimals + 1 or (length > decimals and not padded):
                 scale, mark = 10**decimals, confusions.mark_cost(glyphs, length, decimals)
                 low, high = sorted((sign * format.low * scale, sign * format.high * scale))
-                for place in range(bisect_left(numbers, low - 1e-6), bisect_right(numbers, high + 1e-6)):
-                    value = sign * numbers[place] / scale
-                    found[value] = min(costs[place] + mark, found.get(value, math.inf))
+                inside = slice(bisect_left(numbers, low - 1e-6), bisect_right(numbers, high + 1e-6))
+                for number, cost in zip(numbers[inside], costs[inside], strict=True):
+                    if cost + mark < found.get(value := sign * number / scale, math.inf):
+                        found[value] = cost + mark
     return found
 
 
@@ -164,7 +165,11 @@ class Likelihood:
             return costs
         if not self.clear:
             costs = dict(_candidate_costs(self._glyphs, self.format))
-            if self.origin != "ocr":
+            if self.origin == "typed" and self.spelt:
+                costs = {
+                    value: cost if cost > _TYPING_SLIP else _TYPING_SLIP for value, cost in costs.items()
+                }
+            elif self.origin == "scan":
                 costs = {value: self._edited(cost) for value, cost in costs.items()}
             for other in self.text.cell.alternatives if self.origin == self.text.origin else ():
                 for value in spelt_values(other.text, self.format):

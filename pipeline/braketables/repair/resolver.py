@@ -89,8 +89,8 @@ def _first_readings(
 def _keeps_a_step(multiple: Multiple, readings: Mapping[Slot, Sequence[float]]) -> bool:
     """Settle the step. A table that is plainly not printed in steps must not be "repaired" into them."""
     values = [spelt[0] for slot in multiple.slots if (spelt := readings.get(slot))]
-    decimals = max(max(slot.format.decimals) for slot in multiple.slots)
-    multiple.step = multiple.step or printed_step(values, decimals) or 0.0
+    decimals = {places for slot in multiple.slots for places in slot.format.decimals}
+    multiple.step = multiple.step or printed_step(values, max(decimals), min(decimals)) or 0.0
     return multiple.step > 0 and count_on_step(values, multiple.step) >= len(values) / 2
 
 

@@ -1,6 +1,7 @@
 """Finds the step to which a column of numbers was rounded for print."""
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 
 # Steps that authors round to, in units of the last printed digit.
@@ -19,21 +20,33 @@ def count_on_step(readings: Sequence[float], step: float) -> int:
     return sum(is_on_step(reading, step) for reading in readings)
 
 
-def printed_step(readings: Sequence[float], decimals: int) -> float | None:
+def printed_step(readings: Sequence[float], decimals: int, fewest: int | None = None) -> float | None:
     """The step that explains the readings best, or None if they use every last digit.
+
+    Where a column leaves out decimals down to `fewest`, a number without them is no sign of a step in them.
 
     >>> printed_step([6300, 6250, 8850, 8800, 11350], 0), printed_step([6.3, 6.25, 8.85, 8.8], 2)
     (50.0, 0.05)
-    >>> printed_step([24, 26, 33, 37, 41], 0)
+    >>> printed_step([24, 26, 33, 37, 41], 0), printed_step([24, 26, 33, 37, 41.5], 1, fewest=0)
+    (None, None)
     """
+    places = range(decimals if fewest is None else fewest, decimals + 1)
     # A number that is printed again is no further evidence of the step.
-    distinct = list(set(readings))
+    by_last_digit: dict[int, list[float]] = defaultdict(list)
+    for reading in set(readings):
+        shown = next((each for each in places if round(reading, each) == reading), decimals)
+        by_last_digit[10 ** (decimals - shown)].append(reading)
 
     def log_odds(units: int) -> float:
-        on_step = count_on_step(distinct, units / 10**decimals)
-        evidence = on_step * math.log((1 - _OFF_STEP) * units + _OFF_STEP)
-        evidence += (len(distinct) - on_step) * math.log(_OFF_STEP)
-        return evidence - _AGAINST_STEP - _AGAINST_UNUSUAL_STEP * (units != 5)
+        evidence = -_AGAINST_STEP - _AGAINST_UNUSUAL_STEP * (units not in customary)
+        for last_digit, members in by_last_digit.items():
+            on_step = count_on_step(members, units / 10**decimals)
+            rarity = math.lcm(units, last_digit) / last_digit
+            evidence += on_step * math.log((1 - _OFF_STEP) * rarity + _OFF_STEP)
+            evidence += (len(members) - on_step) * math.log(_OFF_STEP)
+        return evidence
 
-    best = max(_STEPS, key=log_odds)
+    last_digits = [10 ** (decimals - each) for each in places]
+    customary = [5 * last_digit for last_digit in last_digits]
+    best = max(sorted({step * last_digit for step in _STEPS for last_digit in last_digits}), key=log_odds)
     return best / 10**decimals if log_odds(best) > 0 else None

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from braketables.repair.relations.constraints import Check
 from braketables.repair.slots import Text
 from braketables.repair.spelling import show
-from braketables.schema.status import Status
+from braketables.schema.status import TRUSTED, Status
 
 # The least confidence of a trusted value.
 TRUST = 0.985
@@ -51,6 +51,12 @@ class Verdict:
         raw = self.text.cell.text.strip() if self.text else ""
         start = "As read" if as_read else f'"{raw}" is probably {show(value)}'
         self.settle(Status.UNVERIFIED, start, value, confidence)
+
+    def distrust(self, why: str, most_confidence: float) -> None:
+        """Take the trust from a cell that has it, unless somebody decided the cell."""
+        if self.status in TRUSTED and not self.manual:
+            confidence = min(self.confidence or 0.0, most_confidence)
+            self.settle(Status.UNVERIFIED, f"{self.reason} But {why}.", self.value, confidence)
 
     def settle(
         self, status: Status, reason: str, value: float | None = None, confidence: float | None = None

@@ -72,10 +72,7 @@ def _settle_broken_sum(check: Check, verdicts: Verdicts) -> None:
         result.settle(Status.CONFLICT, unexplained(check, check.cells[0]))
     if result.value is None and not result.manual and _failures(result) == 1:
         for part in parts:
-            if part.status in TRUSTED and not part.manual:
-                reason = f'{part.reason} But "{check.name}" is broken, perhaps by this cell.'
-                confidence = min(part.confidence or 0.0, _PART_OF_BROKEN_TOTAL)
-                part.settle(Status.UNVERIFIED, reason, part.value, confidence)
+            part.distrust(f'"{check.name}" is broken, perhaps by this cell', _PART_OF_BROKEN_TOTAL)
 
 
 def _explain_doubt(verdict: Verdict) -> None:

@@ -70,7 +70,9 @@ def _read_off_line(fit: Fit, lost: set[Slot], verdicts: Verdicts, evidence: Evid
     gaps = [
         point
         for point in fit.points
+        # Whoever declared a cell illegible wanted no guess in it.
         if point.slots[0] in lost
+        and point.slots[0].decision is None
         and [slot for slot in point.slots if verdicts[slot.id].value is None] == point.slots[:1]
     ]
     # Nothing is lost from a typed table: an empty cell there is blank in print.

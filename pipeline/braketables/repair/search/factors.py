@@ -26,7 +26,7 @@ _MATTERS = 1e-4
 def agreement(residual: Any, rounding: Any, slack: Any) -> Any:
     """1 within the rounding, e⁻² at the edge of the slack, and falling fast beyond."""
     excess = np.maximum(np.abs(residual) - rounding * (1 + EPSILON), 0.0) / (slack + rounding * 1e-3)
-    return np.exp(-2.0 * np.fmin(excess, 10.0) ** 2)
+    return np.exp(-2.0 * np.square(np.fmin(excess, 10.0)))
 
 
 class Update(NamedTuple):

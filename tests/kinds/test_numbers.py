@@ -132,6 +132,8 @@ def test_an_unknown_unit_is_refused_by_name_until_it_is_declared(raw, tmp_path):
         ("psi", "psi", None, ""),
         ("s", "s", None, ""),
         ("lambda", "lambda_value", None, ""),
+        ("Force (kg) by stroke (mm)", "force_kg_by_stroke_mm", None, "kg or mm"),
+        ("Run, nautical miles", "run", None, "nautical miles"),
         ("Speed in miles", "speed", None, "miles"),
         ("Pressure in lbs.", "pressure", None, "lbs"),
         ("Resistance in lb per ton", "resistance", None, "lb per ton"),
@@ -158,9 +160,14 @@ def first_row(rows):
         ("v;s\n20 km/h;31 m\n30;64\n40;99\n", [("v", 20, "km/h"), ("s", 31, "m")]),
         ("tilt;share\n15°;8%\n22½°;9%\n", [("tilt", 15, "degree"), ("share", 8, "%")]),
         (
-            ";Distance in m;\nTrain;20;40\nGoods;31;118\nMail;25;97\n",
-            [("distance_20", 31, "m"), ("distance_40", 118, "m")],
+            ";Distance in m at;\nTrain;20;40\nGoods;31;118\nMail;25;97\n",
+            [("distance_at_20", 31, "m"), ("distance_at_40", 118, "m")],
         ),
+        (
+            "Train;Stroke in mm;\n;20;40\nGoods;31;118\nMail;25;97\n",
+            [("stroke_20", 31, None), ("stroke_40", 118, None)],
+        ),
+        (";Wheat;\nSilica;65;61\nLime;25;97\n", [("wheat", 65, None), ("c3", 61, None)]),
         (
             "Stopping distance in yards\n\nSpeed mph;1;2\n20;31;35\n30;64;70\n",
             [("speed", 20, "mph"), ("at_1", 31, "yd"), ("at_2", 35, "yd")],
@@ -175,8 +182,8 @@ def test_headings_and_units_in_any_shape(tmp_path, text, expected):
 
 
 def test_a_cell_keeps_its_own_unit(tmp_path):
-    rows = measure(tmp_path, "Train;Distance m\nA;310\nB;1,2 km\nC;95\n").rows
-    assert column(rows, "distance", "value_si") == [310, 1200, 95]
+    rows = measure(tmp_path, "Train;Distance m\nA;310\nB;1,2 km\nC;95\nD;6 s\nE;7\n").rows
+    assert column(rows, "distance", "value_si") == [310, 1200, 95, None, 7]
 
 
 def test_sections_and_dittos_in_plain_text(tmp_path):

@@ -1,6 +1,7 @@
 """Lays out a table of plain numbers: a slot for each number, and its row in `measurements`."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from braketables.kinds.base import Draft, MisfitError, OtherSubjectError, Place, Record
@@ -11,7 +12,8 @@ from braketables.kinds.numbers.structure import Structure, find_structure, plain
 from braketables.read.grid import Grid
 from braketables.repair.resolver import Resolution
 from braketables.repair.slots import Slot, Text
-from braketables.schema.units import Unit, factor, find_unit
+from braketables.repair.spelling import spellings
+from braketables.schema.units import UNITS, Unit, factor, find_unit
 
 # The SI unit of a share, such as a percentage.
 _ONE = "1"
@@ -21,7 +23,6 @@ class _Measurement(NamedTuple):
     slot: Slot
     row: int
     quantity: str
-    unit: Unit | None
 
 
 def fill(draft: Draft, layout: Layout) -> None:
@@ -45,6 +46,12 @@ def fill(draft: Draft, layout: Layout) -> None:
     )
     draft.title = draft.title or " ".join(grid.caption.split())
     draft.found["heading_rows"] = structure.first_row
+    if draft.is_trial and structure.heading_rows:
+        texts = [cell.text for cell in structure.heading_rows[-1]]
+        if 2 * sum(bool(spellings(text)) for text in texts) > len(texts):
+            draft.notes.append(
+                f"took the row {', '.join(texts[:5])} for a heading. If it is none, lower `heading_rows`"
+            )
     draft.records = lambda resolution: {
         "measurements": list(_records(draft, structure, measurements, resolution))
     }
@@ -70,27 +77,30 @@ def _add_cells(
             row, text = cell.row, Text(cell, grid.origin)
             slot = Slot(f"r{row + 1}:{column.field}", column.field, labels[row], format_of[cell.text], text)
             slot.aliases = column.aliases
-            unit = _unit_of(slot, structure.cell_units.get((row, column.index)), column.unit)
-            symbol, line = unit.symbol if unit else None, draft.passage.rows[row]
+            symbol, line = column.unit.symbol if column.unit else None, draft.passage.rows[row]
             draft.add(slot, Place(row, column.index, row_labels[row], column.heading, symbol, source=line))
+            if (own := structure.cell_units.get((row, column.index), column.unit)) and own != column.unit:
+                _in_own_unit(draft, slot, own, column.unit)
             if cell.text in undecided and draft.names_units:
                 draft.doubts[slot.id] = "nothing shows whether its mark parts decimals or thousands"
             if column.quantity:
-                yield _Measurement(slot, row, column.quantity, unit)
+                yield _Measurement(slot, row, column.quantity)
         if undecided and draft.names_units:
             draft.notes.append(
                 f"{min(undecided)} may have decimals or thousands. Set `decimal_mark` to say which"
             )
 
 
-def _unit_of(slot: Slot, own: Unit | None, usual: Unit | None) -> Unit | None:
+def _in_own_unit(draft: Draft, slot: Slot, own: Unit, usual: Unit | None) -> None:
     """A cell's own unit goes before its column's. Relations see the number in the column's all the same."""
-    if own is None or usual is None:
-        return usual or own
-    own = find_unit(own.symbol, like=usual.symbol) or own
-    if own.si_unit == usual.si_unit:
-        slot.scale = factor(own.symbol, usual.symbol)
-    return own
+    alike = find_unit(own.symbol, like=usual.symbol) if usual else None
+    if alike and usual:
+        slot.scale = factor(alike.symbol, usual.symbol)
+    else:
+        draft.doubts[slot.id] = (
+            f"it is followed by what reads as {own.symbol}, which does not suit its column"
+        )
+    draft.places[slot.id] = replace(draft.places[slot.id], unit=alike.symbol if alike else None)
 
 
 def _row_labels(structure: Structure) -> Mapping[int, str | None]:
@@ -113,8 +123,8 @@ def _records(
 ) -> Iterator[Record]:
     numbers = {row: number for number, row in enumerate(structure.body, 1)}
     labels = _row_labels(structure)
-    for slot, row, quantity, unit in sorted(measurements, key=lambda each: each.row):
-        verdict = resolution.verdicts[slot.id]
+    for slot, row, quantity in sorted(measurements, key=lambda each: each.row):
+        verdict, unit = resolution.verdicts[slot.id], UNITS.get(draft.places[slot.id].unit or "")
         yield {
             "cell_id": slot.id,
             "table_id": draft.layout.id,

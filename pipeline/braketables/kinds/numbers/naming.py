@@ -4,12 +4,13 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass, replace
 
 from braketables.kinds.base import Draft, MisfitError
-from braketables.kinds.columns import Column, headed_columns
+from braketables.kinds.columns import Column, headed_columns, looks_numeric, split_unit
 from braketables.kinds.numbers.layout import Layout
 from braketables.kinds.numbers.quantities import (
     Quantity,
     are_units,
     as_name,
+    before_its_condition,
     dimension_of,
     propose_names,
     read_quantity,
@@ -64,8 +65,11 @@ def _with_units_bracketed(cells: list[Cell]) -> list[Cell]:
 def _quantity(texts: list[str], is_damaged: bool) -> tuple[list[str], Quantity]:
     """The words of the headings, and the unit of the lowest that has one."""
     read = [read_quantity(text, " ".join(texts[:place]), is_damaged) for place, text in enumerate(texts)]
-    with_unit = (each for each in reversed(read) if each.unit or each.unknown_unit)
-    return [each.words for each in read], next(with_unit, Quantity())
+    words = [each.words for each in read]
+    if len(texts) > 1 and looks_numeric(texts[-1]) and not read[-1].unit and not split_unit(texts[-1])[1]:
+        # Above 0, 70 and 100, "Stroke in mm" gives the unit of these, and not of the numbers below them.
+        read = [read_quantity(before_its_condition(text), "", is_damaged) for text in texts[:-1]]
+    return words, next((each for each in reversed(read) if each.unit or each.unknown_unit), Quantity())
 
 
 def _read_headings(grid: Grid, structure: Structure, layout: Layout) -> dict[int, Heading]:

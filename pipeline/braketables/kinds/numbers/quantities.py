@@ -20,7 +20,9 @@ _BRACKETED = re.compile(r"[(\[]([^()\[\]]+)[)\]]")
 _AFTER_IN = re.compile(r"(?:\b(?:[iI]n|IN|i)|,) (?!in )(?=([^()\[\],]+))")
 _WORD = re.compile(r"[^\s_]+")
 # A word before a unit that makes it part of another unit.
-_COMPOUNDING = re.compile(r"(?i)per|pro|pr\.?|je|sq\.?|square|cu\.?|cubic|.*[/·*-]|[\d,.]+")
+_COMPOUNDING = re.compile(r"(?i)per|pro|pr\.?|je|sq\.?|square|cu\.?|cubic|nautical|superficial|.*[/·*-]")
+# Words that lead on to a condition, as in "Distance in m at 40 km/h".
+_CONDITION = re.compile(r"(?i)\b(?:at|bei|ved|for|für|from|aus|on|with|mit)\b")
 # Symbols that are also letters of a formula, or words.
 _MISTAKABLE = re.compile(r"(?i)[a-z]|in|at|psi|min")
 # Relations already give these names a meaning.
@@ -64,7 +66,7 @@ def _unit(spelling: str) -> Unit | None:
     unit = find_unit(spelling)
     if unit is None or re.match(r"[^\W\d] [^\W\d]{1,2}\b", spelling):
         return None
-    return None if spelling in ("n", "S", "T") else unit
+    return None if spelling.strip(".") in ("n", "S", "T") else unit
 
 
 def are_units(texts: Sequence[str]) -> bool:
@@ -90,7 +92,7 @@ def _marked(text: str) -> Iterator[tuple[str, str]]:
         yield found[1].removeprefix("in ").strip(), f"{text[: found.start()]} {text[found.end() :]}"
     for found in _AFTER_IN.finditer(text):
         # A condition may follow the unit, as in "in m at 40 km/h".
-        spelling = re.split(r" (?:at|bei|ved|for|für|from|aus|on|with|mit) ", found[1])[0]
+        spelling = before_its_condition(found[1]) or found[1]
         yield spelling.strip(" .:"), f"{text[: found.start()]} {text[found.end() + len(spelling) :]}"
 
 
@@ -106,14 +108,14 @@ def _is_like_a_unit(spelling: str) -> bool:
     return bool(is_symbol or is_compound or "°" in spelling or meaning_of(spelling, True).unknown_units)
 
 
-def _at_the_end(text: str, measured: Sequence[str], stands_below: bool) -> Quantity:
+def _at_the_end(text: str, measured: Sequence[str]) -> Quantity:
     words = list(_WORD.finditer(text))
     for first in range(max(len(words) - _LONGEST_UNIT_WORDS, 0), len(words)):
         spelling, rest = text[words[first].start() :], text[: words[first].start()]
         if not (unit := _unit(spelling) or _unit(spelling.replace("_", "/"))):
             continue
         before = words[first - 1][0] if first else ""
-        if before[:1].isdigit():
+        if before[:1].isnumeric():
             break
         follows_unit = len(before) > 1 and before != "in" and find_unit(before) not in (None, unit)
         if _COMPOUNDING.fullmatch(before) or follows_unit:
@@ -126,7 +128,7 @@ def _at_the_end(text: str, measured: Sequence[str], stands_below: bool) -> Quant
         if not _MISTAKABLE.fullmatch(spelling):
             return Quantity(rest, suited, "" if suited else spelling)
         # "Time t" is not in tonnes, but "Time s" is in seconds.
-        if suited and (measured or (stands_below and not first)):
+        if suited and measured:
             return Quantity(rest, suited)
         break
     refused = meaning_of(text, True).unknown_units
@@ -143,16 +145,27 @@ def read_quantity(text: str, group: str = "", is_damaged: bool = False) -> Quant
     ('Miles', None)
     """
     measured, unknown = _measured(text) or _measured(group), None
-    for spelling, rest in _marked(text):
-        unit = _unit(spelling)
+    marked = [(spelling, rest, _unit(spelling)) for spelling, rest in _marked(text)]
+    if (
+        len(several := {unit: spelling for spelling, _, unit in marked if unit and _suited(unit, measured)})
+        > 1
+    ):
+        return Quantity(text, unknown_unit=" or ".join(several.values()))
+    for spelling, rest, unit in marked:
         if unit and (suited := _suited(unit, measured)):
             return Quantity(rest, suited)
         if unknown is None and (unit or (not is_damaged and _is_like_a_unit(spelling))):
             unknown = Quantity(rest, unknown_unit=spelling)
-    plain = _at_the_end(_BRACKETED.sub("", text).strip(), measured, stands_below=bool(group))
+    plain = _at_the_end(_BRACKETED.sub("", text).strip(), measured)
     if plain.unit and not (unknown and unknown.unknown_unit in _BRACKETED.sub("", text)):
         return replace(plain, words=" ".join([plain.words, *_BRACKETED.findall(text)]))
     return unknown or (plain if plain.unknown_unit else Quantity(text))
+
+
+def before_its_condition(text: str) -> str:
+    """The "Distance in m" of "Distance in m at a speed of"; empty if the text states no condition."""
+    subject, *conditions = _CONDITION.split(text, maxsplit=1)
+    return subject.strip() if conditions else ""
 
 
 def unit_in_title(title: str, heading: str) -> Unit | None:
@@ -160,7 +173,9 @@ def unit_in_title(title: str, heading: str) -> Unit | None:
     own = _measured(heading)
     if not own and re.search(r"[^\W\d_]{2}", heading):
         return None
-    for spelling, _ in _marked(" ".join(title.split())):
+    # In "Forces at strokes in mm", the unit is that of the headings' numbers.
+    title = _CONDITION.split(" ".join(title.split()))[0]
+    for spelling, _ in _marked(title):
         is_for_it = (measured := _measured(title)) and (
             set(own) & set(measured) if own else heading[:1].isdigit()
         )

@@ -15,6 +15,8 @@ from braketables.schema.units import UNITS, Unit
 # Brackets around a number, and a footnote mark or per cent sign after it.
 _MARKS = re.compile(r"^[\[(]\s*(?=.*\d)|(?<=\d)\s*[\])%*†‡]+$")
 _RAISED_FOOTNOTE = re.compile(r"(?<=\d) ?[¹²³⁴-⁹]\)?$")
+# As in 12s, which may be shillings or a slip as well as seconds.
+_LETTER_AFTER_DIGIT = re.compile(r"\d[a-zA-Z]\.?$")
 _YEAR = re.compile(r"(?:1[789]|20)\d\d")
 # The rows that show what a column holds, and how many of them can be headings that hold numbers.
 _SAMPLE_ROWS, _MOST_NUMERIC_HEADINGS = 2000, 3
@@ -139,9 +141,13 @@ def _is_heading(row: int, rows: Rows, below: Sequence[int], numeric: Collection[
     has_corner |= bool(above) and stub not in numeric and all(cell.column != stub for cell in above)
     are_years = len(values) > 1 and all(_YEAR.fullmatch(cell.text) for cell in values)
     years_below = any(_YEAR.fullmatch(cell.text) for cell in later[0] if cell.column == values[-1].column)
-    # Of a scan, a word above a column of numbers may be its first number, misread.
-    names_columns = bool(words) and (is_typed or min(words) < values[0].column)
-    return names_columns or has_corner or (are_years and not years_below)
+    # A corner may also be empty above or beside data, but data seldom rise from each column to the next.
+    sizes = [found[0].value for cell in values if (found := spellings(_bare(cell.text)))]
+    period = sizes.index(sizes[0], 1) if sizes[:1] and sizes[0] in sizes[1:] else len(sizes)
+    rise = period > 1 and all(low < high for low, high in pairwise(sizes[:period]))
+    # A stray word among the numbers may be a remark, or a number that was misread.
+    names_columns = bool(words) and (min(words) < values[0].column or rise or len(words) >= len(values))
+    return names_columns or (has_corner and rise) or (are_years and not years_below)
 
 
 def _first_row(rows: Rows, numeric: Collection[int], is_typed: bool) -> int | None:
@@ -162,9 +168,9 @@ def _take_units(structure: Structure, column: int, cells: Sequence[Cell], is_typ
         for cell in cells
         if not cell.text.isdigit() and (unit := UNITS["%"] if "%" in cell.text else split_unit(cell.text)[1])
     }
-    if not is_typed:
-        usual = [unit for unit, count in Counter(units.values()).items() if 2 * count > len(cells)]
-        units = {row: unit for row, unit in units.items() if unit in usual}
+    usual = [unit for unit, count in Counter(units.values()).items() if 2 * count > len(cells)]
+    clear = {cell.row for cell in cells if is_typed and not _LETTER_AFTER_DIGIT.search(cell.text)}
+    units = {row: unit for row, unit in units.items() if unit in usual or row in clear}
     structure.cell_units |= {(row, column): unit for row, unit in units.items()}
     bare = []
     for cell in cells:

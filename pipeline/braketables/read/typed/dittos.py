@@ -24,12 +24,11 @@ def resolve_dittos(grid: Grid, first_row: int = 0) -> Grid:
 
     A mark stays as it is where nothing stands above it, or a blank does. It reaches over a section's title.
     """
-    filled = Counter(cell.row for cell in grid.cells if cell.text)
-    fewest = 2 if max(filled.values(), default=0) > 2 else 1
+    titles = _section_titles(grid)
     above: dict[int, Cell] = {}
     resolved: dict[tuple[int, int], Cell] = {}
     for cell in sorted(grid.cells, key=lambda cell: cell.row):
-        if cell.row < first_row or (filled[cell.row] < fewest and not is_ditto(cell.text)):
+        if cell.row < first_row or cell.row in titles:
             continue
         if (source := above.get(cell.column)) and (repeated := _repeated(cell, source)):
             cell = resolved[cell.row, cell.column] = repeated
@@ -37,6 +36,17 @@ def resolve_dittos(grid: Grid, first_row: int = 0) -> Grid:
     if not resolved:
         return grid
     return replace(grid, cells=[resolved.get((cell.row, cell.column), cell) for cell in grid.cells])
+
+
+def _section_titles(grid: Grid) -> set[int]:
+    """The rows that hold nothing but one text of words, in a table of three columns or more."""
+    filled = Counter(cell.row for cell in grid.cells if cell.text)
+    lone = (cell for cell in grid.cells if filled[cell.row] == 1 and cell.text[:1].isalpha())
+    return (
+        {cell.row for cell in lone if not is_ditto(cell.text)}
+        if max(filled.values(), default=0) > 2
+        else set()
+    )
 
 
 def _repeated(cell: Cell, source: Cell) -> Cell | None:

@@ -14,7 +14,7 @@ from braketables.read.grid import Cell, Grid, Origin
 MAX_CELLS = 1_000_000
 
 _DIGIT = r"\d¼-¾⅐-⅞"
-_NUMBER = re.compile(rf"[-+−(\[]?[.,·]?[{_DIGIT}][{_DIGIT}⁰¹²³⁴-⁹₀-₉\s.,'’·%°/⁄\"″*†‡—–-]*[)\]]?")
+_NUMBER = re.compile(rf"[-+−(\[]?[$£€]?[.,·]?[{_DIGIT}][{_DIGIT}⁰¹²³⁴-⁹₀-₉\s.,'’·%°/⁄\"″*†‡—–-]*[)\]]?")
 # Digits mixed with the letters that OCR takes them for, as in 25G0 or T805.
 _GARBLED = re.compile(r"(?=.*\d.*\d)[\d.,]*[OoDQlIZSsGTBHL][\d.,OoDQlIZSsGTBHL]*")
 # One such cell may be a typing slip, or a name.

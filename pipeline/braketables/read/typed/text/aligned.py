@@ -222,8 +222,12 @@ def _cut_row(line: _Line, columns: Sequence[Extent], starts: Sequence[int]) -> C
     grouped: dict[int, list[_Word]] = {}
     for word in line.words:
         members = grouped.setdefault(bisect_right(starts, word.start) - 1, [])
-        follows_number = members and all(is_value(each.text) for each in (members[0], members[-1], word))
-        if follows_number and not _THOUSANDS.search(line.text[members[-1].start : word.end]):
+        if (
+            members
+            and word.start - members[-1].end > 1
+            and is_value(members[-1].text)
+            and is_value(word.text)
+        ):
             return None
         members.append(word)
     return CutLine(line.number, [line.piece(column, column, words) for column, words in grouped.items()])

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import NamedTuple
 
 from braketables.kinds.base import Draft, MisfitError, OtherSubjectError, Place, Record
 from braketables.kinds.numbers.formats import Formats
@@ -11,18 +10,12 @@ from braketables.kinds.numbers.naming import NamedColumn, name_columns
 from braketables.kinds.numbers.structure import Structure, find_structure, plain_structure
 from braketables.read.grid import Grid
 from braketables.repair.resolver import Resolution
-from braketables.repair.slots import Slot, Text
+from braketables.repair.slots import Label, Slot, Text
 from braketables.repair.spelling import spellings
 from braketables.schema.units import UNITS, Unit, factor, find_unit
 
 # The SI unit of a share, such as a percentage.
 _ONE = "1"
-
-
-class _Measurement(NamedTuple):
-    slot: Slot
-    row: int
-    quantity: str
 
 
 def fill(draft: Draft, layout: Layout) -> None:
@@ -41,9 +34,7 @@ def fill(draft: Draft, layout: Layout) -> None:
     if not any(structure.numbers.values()):
         raise OtherSubjectError("the table has no column of numbers", "Check the page and the table's index.")
     columns = name_columns(draft, grid, structure, layout)
-    measurements = list(
-        _add_cells(draft, grid, structure, columns, Formats(grid, structure.numbers, layout.decimal_mark))
-    )
+    _add_cells(draft, grid, structure, columns, Formats(grid, structure.numbers, layout.decimal_mark))
     draft.title = draft.title or " ".join(grid.caption.split())
     draft.found["heading_rows"] = structure.first_row
     if draft.is_trial and structure.heading_rows:
@@ -52,15 +43,13 @@ def fill(draft: Draft, layout: Layout) -> None:
             draft.notes.append(
                 f"took the row {', '.join(texts[:5])} for a heading. If it is none, lower `heading_rows`"
             )
-    draft.records = lambda resolution: {
-        "measurements": list(_records(draft, structure, measurements, resolution))
-    }
+    draft.records = lambda resolution: {"measurements": list(_records(draft, resolution))}
 
 
 def _add_cells(
     draft: Draft, grid: Grid, structure: Structure, columns: Sequence[NamedColumn], formats: Formats
-) -> Iterator[_Measurement]:
-    """Give the draft a slot for each number, and yield those that are published."""
+) -> None:
+    """Give the draft a slot for each number. Only the places of those that are published have labels."""
     texts, stub = grid.rows, structure.labels.get(0, {})
     row_labels = {
         row: stub.get(row) or next((text.strip() for text in texts[row] if text.strip()), "")
@@ -70,6 +59,10 @@ def _add_cells(
         row: draft.labels(row=row + 1, row_from_end=place, row_label=row_labels[row])
         for place, row in enumerate(structure.body, -len(structure.body))
     }
+    shown_labels = _row_labels(structure)
+    of_row: dict[int, dict[str, Label | None]] = {
+        row: {"row": number, "row_labels": shown_labels[row]} for number, row in enumerate(structure.body, 1)
+    }
     for column in columns:
         cells = structure.numbers[column.index]
         format_of, undecided = formats.of_column(cells)
@@ -78,13 +71,15 @@ def _add_cells(
             slot = Slot(f"r{row + 1}:{column.field}", column.field, labels[row], format_of[cell.text], text)
             slot.aliases = column.aliases
             symbol, line = column.unit.symbol if column.unit else None, draft.passage.rows[row]
-            draft.add(slot, Place(row, column.index, row_labels[row], column.heading, symbol, source=line))
+            shown = {**of_row[row], "quantity": column.quantity} if column.quantity else {}
+            draft.add(
+                slot,
+                Place(row, column.index, row_labels[row], column.heading, symbol, source=line, labels=shown),
+            )
             if (own := structure.cell_units.get((row, column.index), column.unit)) and own != column.unit:
                 _in_own_unit(draft, slot, own, column.unit)
             if cell.text in undecided and draft.names_units:
                 draft.doubts[slot.id] = "nothing shows whether its mark parts decimals or thousands"
-            if column.quantity:
-                yield _Measurement(slot, row, column.quantity)
         if undecided and draft.names_units:
             draft.notes.append(
                 f"{min(undecided)} may have decimals or thousands. Set `decimal_mark` to say which"
@@ -118,19 +113,14 @@ def _row_labels(structure: Structure) -> Mapping[int, str | None]:
     }
 
 
-def _records(
-    draft: Draft, structure: Structure, measurements: Sequence[_Measurement], resolution: Resolution
-) -> Iterator[Record]:
-    numbers = {row: number for number, row in enumerate(structure.body, 1)}
-    labels = _row_labels(structure)
-    for slot, row, quantity in sorted(measurements, key=lambda each: each.row):
-        verdict, unit = resolution.verdicts[slot.id], UNITS.get(draft.places[slot.id].unit or "")
+def _records(draft: Draft, resolution: Resolution) -> Iterator[Record]:
+    published = [(cell_id, place) for cell_id, place in draft.places.items() if place.labels]
+    for cell_id, place in sorted(published, key=lambda each: each[1].row):
+        verdict, unit = resolution.verdicts[cell_id], UNITS.get(place.unit or "")
         yield {
-            "cell_id": slot.id,
+            "cell_id": cell_id,
             "table_id": draft.layout.id,
-            "row": numbers[row],
-            "row_labels": labels[row],
-            "quantity": quantity,
+            **place.labels,
             "value": verdict.value,
             "unit": unit and unit.symbol,
             "value_si": unit and _in_si(verdict.value, unit),

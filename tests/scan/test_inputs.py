@@ -115,7 +115,7 @@ def _cut_short(path):
 FAULTS = {
     "absent.png": (lambda path: None, "no such file"),
     "folder": (lambda path: path.mkdir(), "holds no scans"),
-    "empty.png": (lambda path: path.touch(), "is empty"),
+    "empty.png": (lambda path: path.touch(), "the file is empty"),
     "words.png": (lambda path: path.write_text("not a picture"), "not an image"),
     "half.png": (_cut_short, "truncated"),
     "half.jpg": (_cut_short, "truncated"),

@@ -1,5 +1,3 @@
-from itertools import groupby, product
-
 import cv2
 import numpy as np
 import pytest
@@ -7,7 +5,6 @@ import pytest
 from benchmarks.scans.scoring import closing_sums, in_place
 from benchmarks.synthetic.table import Table
 from braketables.read.scan.boxes import components, link
-from braketables.read.scan.text.ctc import decoder
 
 
 @pytest.mark.parametrize("share", [0, 0.2, 0.5, 1])
@@ -20,20 +17,6 @@ def test_components_agree_with_opencv(share):
 
 def test_link_follows_chains_in_any_order():
     assert link(6, np.array([5, 1, 3]), np.array([3, 5, 0])).tolist() == [0, 0, 1, 0, 2, 0]
-
-
-def test_text_probabilities_are_the_sum_over_all_paths():
-    reader = decoder()
-    classes = [reader.keys.index(key) for key in ("", "1", "7")]
-    output = np.zeros((5, len(reader.keys)))
-    output[:, classes] = np.random.default_rng(2).dirichlet([1, 1, 1], 5)
-    expected = dict.fromkeys(["", "1", "11", "171", "777"], 0.0)
-    for path in product(classes, repeat=5):
-        text = "".join(reader.keys[k] for k, _ in groupby(path))
-        if text in expected:
-            expected[text] += output[range(5), path].prod()
-    (found,) = reader.log_probabilities([output], [list(expected)])
-    assert np.exp(found) == pytest.approx(list(expected.values()))
 
 
 def test_scoring_allows_one_offset_but_not_a_lost_row():

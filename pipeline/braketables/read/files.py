@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from braketables.errors import BrakeTablesError, InputError, UsageError
+from braketables.read.documents import TABLE_SUFFIXES, is_document, read_document
 from braketables.read.grid import Grid
 from braketables.read.scan.jobs import NoTableError as NoTableError
 from braketables.read.scan.jobs import Outcome, PageJob, content_key, default_cache
@@ -98,13 +99,6 @@ def _is_wanted(page: int, wanted: list[tuple[int, int | None]]) -> bool:
     return any(first <= page <= (last or page) for first, last in wanted)
 
 
-def _other_readers() -> dict[str, Callable[[Path], list[Grid]]]:
-    from braketables.read.markup import MARKUP_SUFFIXES, read_markup
-    from braketables.read.typed import TYPED_SUFFIXES, read_typed
-
-    return dict.fromkeys(MARKUP_SUFFIXES, read_markup) | dict.fromkeys(TYPED_SUFFIXES, read_typed)
-
-
 def _files(path: Path) -> list[Path]:
     """The file itself, or a folder's scans with page 2 before page 10; failing those, its other tables."""
 
@@ -128,7 +122,7 @@ def _files(path: Path) -> list[Path]:
             f"cannot be read: {error.strerror}", "Check the path and its permissions.", path
         ) from error
     found = [file for file in files if file.suffix.lower() in SCAN_SUFFIXES]
-    found = found or [file for file in files if file.suffix.lower() in _other_readers()]
+    found = found or [file for file in files if file.suffix.lower() in TABLE_SUFFIXES]
     if not found:
         raise InputError(
             "holds no scans", "Give a folder of images or PDFs; its subfolders are not searched.", path
@@ -140,11 +134,15 @@ def _plan(
     path: Path, wanted: list[tuple[int, int | None]], tesseract: Tesseract, cache: Path | None
 ) -> Iterator[PageJob | Outcome]:
     """A job for each page of a scan; at once the outcome of any other file, and of a failure."""
-    from braketables.read.scan.page.loading import count_pages, missing_page
+    from braketables.read.scan.page.limits import missing_page
+    from braketables.read.scan.page.loading import count_pages
 
     try:
-        if path.suffix.lower() not in SCAN_SUFFIXES and (reader := _other_readers().get(path.suffix.lower())):
-            yield Outcome([grid for grid in reader(path) if _is_wanted(grid.page, wanted)])
+        if is_document(path):
+            found = read_document(path)
+            yield Outcome(
+                [grid for grid in found.grids if _is_wanted(grid.page, wanted)], notices=found.notes
+            )
             return
         count = count_pages(path)
         key = content_key(path, tesseract) if cache else ""

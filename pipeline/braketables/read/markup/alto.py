@@ -7,7 +7,8 @@ from braketables.read.markup.words import MarkedPage, Word, bounds, clean, proba
 
 
 def alto_pages(root: Element) -> Iterator[MarkedPage]:
-    in_pixels = clean(root.findtext("Description/MeasurementUnit", "pixel")) == "pixel"
+    # Versions 1 and 2 may leave the unit out, which means tenths of a millimetre. Later ones must give it.
+    in_pixels = clean(root.findtext("Description/MeasurementUnit", "mm10")) == "pixel"
     for page in root.iter("Page"):
         words = [_word(string) for string in page.iter("String")]
         yield MarkedPage([word for word in words if word.text], in_pixels=in_pixels)

@@ -28,6 +28,10 @@ def y_centres(boxes: Array) -> Array:
     return (boxes[:, 1] + boxes[:, 3]) / 2
 
 
+def between(values: Array, low: float, high: float) -> Array:
+    return (values >= low) & (values <= high)
+
+
 def transposed(boxes: Array) -> Array:
     return boxes[:, [1, 0, 3, 2]]
 
@@ -43,6 +47,20 @@ def hull(boxes: Array) -> Box:
 
 def union(one: Box, other: Box) -> Box:
     return hull(as_boxes([one, other]))
+
+
+def grown(box: Box, across: float, down: float) -> Box:
+    return round(box[0] - across), round(box[1] - down), round(box[2] + across), round(box[3] + down)
+
+
+def overlap(one: Box, other: Box) -> bool:
+    return min(one[2], other[2]) > max(one[0], other[0]) and min(one[3], other[3]) > max(one[1], other[1])
+
+
+def coverage(boxes: Array, width: int) -> Array:
+    """For each x below `width`, the number of boxes that cover it."""
+    starts, ends = (np.bincount(boxes[:, side].clip(0, width), minlength=width + 1) for side in (0, 2))
+    return np.cumsum(starts - ends)[:width]
 
 
 def hulls(boxes: Array, group: Array) -> Array:

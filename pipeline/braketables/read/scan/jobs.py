@@ -48,19 +48,16 @@ class PageJob:
             return None
 
     def run(self) -> Outcome:
-        import numpy as np
-
-        from braketables.read.scan.page.loading import open_page
+        from braketables.read.scan.page.loading import open_scan
         from braketables.read.scan.reader import read_page
-        from braketables.read.scan.text.readers import Readers
+        from braketables.read.scan.text.reader import Reader
 
-        readers = Readers(self.tesseract, self.threads)
+        reader = Reader(self.tesseract, self.threads)
         try:
-            grey = np.asarray(open_page(self.path, self.page, grey=True))
-            grids = read_page(grey, str(self.path), self.page, readers)
+            grids = read_page(open_scan(self.path, self.page), str(self.path), self.page, reader)
         except BrakeTablesError as error:
             return Outcome(failure=type(error)(error.cause, error.remedy, self.path, page=self.page))
-        notices = sorted(readers.notices)
+        notices = sorted(reader.notices)
         # A page that went without its second opinion by accident is read again next time.
         if self.entry is not None and not any(notice.startswith("Tesseract failed") for notice in notices):
             stored = [
@@ -117,6 +114,6 @@ def content_key(path: Path, tesseract: Tesseract) -> str:
 def _reader_digest() -> str:
     digest = hashlib.sha256()
     for file in sorted(Path(__file__).parent.rglob("*")):
-        if file.suffix in (".py", ".onnx"):
+        if file.suffix in (".py", ".onnx", ".json"):
             digest.update(file.read_bytes())
     return digest.hexdigest()

@@ -1,33 +1,41 @@
-"""Opening image files and PDFs, a page at a time, within the limits on pixels and pages."""
+"""Opening a page of an image file or a PDF."""
 
-import math
 import struct
-import threading
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import contextmanager
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import numpy as np
-from PIL import Image, ImageOps, UnidentifiedImageError
+from PIL import ExifTags, Image, ImageOps, UnidentifiedImageError
 
 from braketables.errors import InputError
+from braketables.read.decode import empty_file_error
+from braketables.read.scan.boxes import Array
+from braketables.read.scan.page import pdf
+from braketables.read.scan.page.limits import COPY_AGAIN, MAX_PIXELS, missing_page, too_large
 
-# An A2 sheet at 400 dpi has 62 million pixels.
-MAX_PIXELS = 80_000_000
 MAX_PAGES = 5_000
-_VECTOR_DPI = 250
 _FORMATS = ("PNG", "JPEG", "JPEG2000", "TIFF", "BMP", "WEBP", "PPM", "GIF")
 _DECODER_FAULTS = (OSError, SyntaxError, ValueError, EOFError, TypeError, KeyError, IndexError, struct.error)
-_COPY_AGAIN = "Copy or scan it again."
-# PDFium must not be entered by two threads, even for different documents.
-_PDFIUM = threading.Lock()
+# The EXIF orientations that swap width and height.
+_SIDEWAYS = (5, 6, 7, 8)
+# Ratios of the two resolutions. Below the first they differ by rounding; above the second the tag is wrong.
+_LEAST_ASPECT, _MOST_ASPECT = 1.02, 4.5
+
+
+@dataclass(frozen=True)
+class Scan:
+    """A page in 8-bit grey. `aspect` is a pixel's height over its width, which is about 2 in a fax."""
+
+    grey: Array
+    aspect: float = 1.0
+    layer: pdf.TextLayer | None = None
 
 
 def count_pages(path: Path) -> int:
     if _is_pdf(path):
-        with _open_pdf(path, None) as document:
-            count = len(document)
+        count = pdf.count_pages(path)
     else:
         with _open_image(path, None) as image:
             count = _count_frames(image)
@@ -37,15 +45,19 @@ def count_pages(path: Path) -> int:
 
 
 def open_page(path: Path, page: int, *, grey: bool = False) -> Image.Image:
-    """The page as a viewer shows it, in mode L or RGB. Cell boxes are pixels of this image."""
+    """The page turned as a viewer shows it, in mode L or RGB. Cell boxes are pixels of this image."""
+    return pdf.render(path, page, grey) if _is_pdf(path) else _open_frame(path, page, grey)[0]
+
+
+def open_scan(path: Path, page: int) -> Scan:
     if _is_pdf(path):
-        with _open_pdf(path, page) as document:
-            if not 1 <= page <= len(document):
-                raise missing_page(path, page, len(document))
-            with closing(document[page - 1]) as leaf:
-                rendered = leaf.render(scale=_render_scale(leaf, path, page), grayscale=grey)
-                with closing(rendered):
-                    return rendered.to_pil().convert("L" if grey else "RGB")
+        return Scan(np.asarray(pdf.render(path, page, grey=True)), layer=pdf.text_layer(path, page))
+    image, aspect = _open_frame(path, page, grey=True)
+    return Scan(np.asarray(image), aspect)
+
+
+def _open_frame(path: Path, page: int, grey: bool) -> tuple[Image.Image, float]:
+    """A page of an image file, and the height of its pixels over their width."""
     with _open_image(path, page) as image:
         if page != 1:
             try:
@@ -53,18 +65,13 @@ def open_page(path: Path, page: int, *, grey: bool = False) -> Image.Image:
             except EOFError:
                 raise missing_page(path, page, count_pages(path)) from None
         if image.width * image.height > MAX_PIXELS:
-            raise _too_large(path, page)
+            raise too_large(path, page)
+        across, down = map(float, image.info.get("dpi", (1, 1)))
+        if image.getexif().get(ExifTags.Base.Orientation) in _SIDEWAYS:
+            across, down = down, across
+        uneven = across > 0 and down > 0 and _LEAST_ASPECT < max(across / down, down / across) < _MOST_ASPECT
         image.load()
-        return _eight_bit(ImageOps.exif_transpose(image), grey)
-
-
-def missing_page(path: Path, page: int, count: int) -> InputError:
-    return InputError(f"no such page: the file has {count}", "Pages count from 1.", path, page=page)
-
-
-def _too_large(path: Path, page: int | None) -> InputError:
-    cause = f"is too large: the limit is {MAX_PIXELS:,} pixels a page"
-    return InputError(cause, "Scale it down; 300 dpi is enough.", path, page=page)
+        return _eight_bit(ImageOps.exif_transpose(image), grey), across / down if uneven else 1.0
 
 
 def _is_pdf(path: Path) -> bool:
@@ -74,7 +81,7 @@ def _is_pdf(path: Path) -> bool:
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}", "Check the path.", path) from error
     if not start:
-        raise InputError("is empty", _COPY_AGAIN, path)
+        raise empty_file_error(path)
     return start.startswith(b"%PDF-") or (path.suffix.lower() == ".pdf" and b"%PDF-" in start)
 
 
@@ -96,50 +103,16 @@ def _count_frames(image: Image.Image) -> int:
 @contextmanager
 def _open_image(path: Path, page: int | None) -> Iterator[Image.Image]:
     try:
-        with Image.open(path, formats=_FORMATS) as image:
+        # Given a path, Pillow maps an uncompressed TIFF into memory, and garbles it if it is turned.
+        with path.open("rb") as stream, Image.open(stream, formats=_FORMATS) as image:
             yield image
     except (Image.DecompressionBombError, Image.DecompressionBombWarning) as error:
-        raise _too_large(path, page) from error
+        raise too_large(path, page) from error
     except UnidentifiedImageError as error:
         remedy = "Give a whole PNG, JPEG, JPEG 2000, TIFF or PDF file, or hOCR, ALTO, PAGE-XML, CSV or xlsx."
         raise InputError("is damaged, or not an image or PDF", remedy, path, page=page) from error
     except _DECODER_FAULTS as error:
-        raise InputError(f"is truncated or damaged ({error})", _COPY_AGAIN, path, page=page) from error
-
-
-@contextmanager
-def _open_pdf(path: Path, page: int | None) -> Iterator[Any]:
-    import pypdfium2
-
-    with _PDFIUM:
-        try:
-            with closing(pypdfium2.PdfDocument(path)) as document:
-                yield document
-        except pypdfium2.PdfiumError as error:
-            if "password" in str(error).lower() or "security" in str(error).lower():
-                remedy = "Save a copy without the password, for example with `qpdf --decrypt`."
-                raise InputError("is an encrypted PDF", remedy, path, page=page) from error
-            raise InputError("is a truncated or damaged PDF", _COPY_AGAIN, path, page=page) from error
-
-
-def _render_scale(leaf: Any, path: Path, page: int) -> float:
-    """Pixels per point: those of the scan that fills the page, so that it is not resampled."""
-    from pypdfium2.raw import FPDF_PAGEOBJ_IMAGE
-
-    page_area = max(math.prod(leaf.get_size()), 1.0)
-    scales = []
-    for picture in leaf.get_objects(filter=[FPDF_PAGEOBJ_IMAGE]):
-        pixels = math.prod(picture.get_px_size())
-        if pixels > 2 * MAX_PIXELS:
-            raise _too_large(path, page)
-        left, bottom, right, top = picture.get_bounds()
-        area = (right - left) * (top - bottom)
-        if area > 0.3 * page_area:
-            scales.append(math.sqrt(pixels / area))
-    if not scales or (leaf.get_textpage().count_chars() and max(scales) < 1.5 and page_area < 1e6):
-        scales.append(_VECTOR_DPI / 72)
-    # PDFium rounds the size up, so a hair less keeps the scan's own size.
-    return min(max(scales), math.sqrt(MAX_PIXELS / 2 / page_area)) * (1 - 1e-6)
+        raise InputError(f"is truncated or damaged ({error})", COPY_AGAIN, path, page=page) from error
 
 
 def _eight_bit(image: Image.Image, grey: bool) -> Image.Image:

@@ -7,68 +7,67 @@ import numpy as np
 from braketables.read.scan import boxes as bx
 from braketables.read.scan.boxes import Array
 from braketables.read.scan.page.paper import type_size
-from braketables.read.scan.text.readers import Readers
-from braketables.read.scan.text.strips import crop_box
+from braketables.read.scan.text.line import Line
+from braketables.read.scan.text.reader import Reader
 
-_SAMPLE = 6
+# In sizes: the heights of letters, and the widest gap between two letters of a word.
+_LETTER_HEIGHTS, _LETTER_GAP = (0.5, 2), 0.6
+# Words are read this many at a time, and at most this many in all, until the vote is clear.
+_BATCH, _MOST_WORDS = 8, 48
+_CLEAR_VOTE = 3.0
+# Most pages are the right way up, so that answer starts with this many votes.
+_HEAD_START = 0.7
+# A word of about this width over its height is long enough to show its way up, and quick to read.
+_BEST_ASPECT = 3.5
 
 
 @dataclass(frozen=True)
 class Direction:
-    """The words that run across the page, or up or down it, with boxes in the page's own pixels."""
+    """The words that run across the page, or up or down it, and their letters, in the page's own pixels."""
 
     sideways: bool
     words: Array
-    glyphs: Array
+    letters: Array
     size: float
 
 
-def directions(glyphs: Array, areas: Array) -> list[Direction]:
+def directions(marks: Array, areas: Array) -> list[Direction]:
     """Both directions, first the one with more text."""
-    found = [_direction(glyphs, areas, sideways) for sideways in (False, True)]
-    return sorted(found, key=lambda direction: -len(direction.glyphs))
+    found = [_direction(marks, areas, sideways) for sideways in (False, True)]
+    return sorted(found, key=lambda direction: -len(direction.letters))
 
 
-def _direction(glyphs: Array, areas: Array, sideways: bool) -> Direction:
-    boxes = bx.transposed(glyphs) if sideways else glyphs
+def _direction(marks: Array, areas: Array, sideways: bool) -> Direction:
+    boxes = bx.transposed(marks) if sideways else marks
     # Most letters and all digits are taller than wide.
-    standing = (bx.heights(boxes) >= bx.widths(boxes)) & (bx.heights(boxes) >= 6)
+    standing = bx.heights(boxes) >= bx.widths(boxes)
     rough = type_size(boxes[standing], areas[standing])
     if not rough:
-        return Direction(sideways, glyphs[:0], glyphs[:0], 0.0)
-    letter = np.flatnonzero((bx.heights(boxes) > 0.5 * rough) & (bx.heights(boxes) < 2 * rough))
-    word = bx.chain(boxes[letter], 0.6 * rough, rough / 5)
-    count, upright = np.bincount(word), np.bincount(word, weights=standing[letter])
-    good = (count >= 2) & (upright > 0.5 * count)
-    if good.sum() < 4:
-        good = upright > 0.5 * count
+        return Direction(sideways, marks[:0], marks[:0], 0.0)
+    letter = np.flatnonzero(bx.between(bx.heights(boxes) / rough, *_LETTER_HEIGHTS))
+    word = bx.chain(boxes[letter], _LETTER_GAP * rough, rough / 5)
+    count = np.bincount(word)
+    good = np.bincount(word, weights=standing[letter]) > count / 2
+    # Single marks count only on a page that has little else, such as a table of single digits.
+    if (good & (count > 1)).sum() >= 4:
+        good &= count > 1
     own = letter[good[word]]
-    return Direction(
-        sideways, bx.hulls(glyphs[letter], word)[good], glyphs[own], type_size(boxes[own], areas[own])
-    )
+    words = bx.hulls(marks[letter], word)[good]
+    return Direction(sideways, words, marks[own], type_size(boxes[own], areas[own]))
 
 
-def quarter_turns(dark: Array, words: Array, sideways: bool, readers: Readers) -> int | None:
-    """The clockwise turns after which a sample of the words reads best; None if they are not text."""
-    boxes = bx.transposed(words) if sideways else words
-    aspect = bx.widths(boxes) / bx.heights(boxes)
-    order = np.argsort(abs(np.log(aspect / 3.5)), kind="stable")[: max(4 * _SAMPLE, len(words) // 2)]
-    order = np.sort(order)[np.random.default_rng(0).permutation(len(order))]
-    options = (1, 3) if sideways else (0, 2)
-    scores: list[list[float]] = [[], []]
-    for start in range(0, min(len(order), 4 * _SAMPLE), _SAMPLE):
-        for option, turns in enumerate(options):
-            crops = [
-                crop_box(dark.T if sideways else dark, box) for box in boxes[order[start : start + _SAMPLE]]
-            ]
-            if sideways:
-                # Transposing mirrors as well as turns.
-                crops = [crop.mirrored() for crop in crops]
-            glanced = readers.glance([crop.turned(turns - sideways) for crop in crops])
-            scores[option] += [sure**3 * (sum(c.isalnum() for c in text) > 0) for text, sure in glanced]
-        first, second = (float(np.mean(score)) for score in scores)
-        if abs(first - second) > 0.25 or max(first, second) < 0.2:
+def quarter_turns(dark: Array, words: Array, direction: Direction, reader: Reader) -> int:
+    """The clockwise turns after which a sample of the words reads best."""
+    turns = int(direction.sideways)
+    aspect = (bx.widths(words) / bx.heights(words)) ** (-1 if turns else 1)
+    best = np.argsort(abs(np.log(aspect / _BEST_ASPECT)), kind="stable")[: max(_MOST_WORDS, len(words) // 2)]
+    sample = words[np.random.default_rng(0).permutation(best)[:_MOST_WORDS]]
+    vote = 0.0 if turns else _HEAD_START
+    for start in range(0, len(sample), _BATCH):
+        boxes = (sample[start : start + _BATCH] + np.array([-1, -1, 1, 1])).clip(0).tolist()
+        crops = [np.rot90(dark[top:bottom, left:right], -turns).copy() for left, top, right, bottom in boxes]
+        lines = [Line(crop, direction.size, len(crop) / 2) for crop in crops]
+        vote += sum(2 * upright - 1 for upright in reader.uprightness(lines))
+        if abs(vote) > _CLEAR_VOTE:
             break
-    if max(first, second) < 0.3:
-        return None
-    return options[0] if first + (0 if sideways else 0.03) >= second else options[1]
+    return turns if vote >= 0 else turns + 2

@@ -13,12 +13,29 @@ from braketables.read.scan.boxes import Array
 from braketables.read.scan.page.paper import LONGEST_SIDE, ink_mask
 
 _MAX_SKEW_DEGREES = 15
-# Type outside this range of heights is scaled to the middle of it.
-_SIZES = (15.5, 21, 30)
+# Smaller type is enlarged, so that a point or a hairline is more than a pixel. Larger type is reduced to save
+# time, but only so far that a table in type of half the page's size stays legible.
+_LEAST_SIZE, _ENLARGED_SIZE = 15.5, 21
+_MOST_SIZE, _REDUCED_SIZE = 36, 28
 _MAX_STRAIGHT_PIXELS = 30_000_000
+# The displacement is computed at every this many pixels, and interpolated between.
 _MESH = 16
 # Paper farther than this many digit heights from any word is left out.
 _MARGIN = 20
+# In sizes. Marks of these heights are whole letters, whose centres follow the line.
+_LETTER_HEIGHTS = (0.55, 1.4)
+# In sizes: how far a mark looks for the next one of its row or its column, and how far off that may stand.
+_ALONG_ROW, _ALONG_COLUMN = (7, 0.3), (2, 0.12)
+# In sizes. Two marks this alike in height are both digits or both small letters, and so should be level.
+_LIKE_HEIGHT = 0.12
+# The polynomials' highest degrees, along the lines and across them. Rows curl more than columns do.
+_ROW_DEGREES, _COLUMN_DEGREES = (6, 3), (3, 4)
+# With fewer pairs of points than these, rules alone do not show the columns' bend, and no bend is fitted.
+_ENOUGH_RULE_PAIRS, _ENOUGH_PAIRS = 30, 12
+# In sizes: the misfit at which a pair loses most of its weight, round by round.
+_TOLERANCES = (0.2, 0.1, 0.06, 0.06)
+# The price of bending, which keeps the fit flat where there are no pairs.
+_STIFFNESS = 0.01
 
 
 @dataclass(frozen=True)
@@ -54,12 +71,12 @@ class Frame:
         return np.einsum("ij,kj->ik", moved, self.affine[:, :2]) + self.affine[:, 2]
 
 
-def straighten(dark: Array, glyphs: Array, size: float) -> tuple[Array, Frame, float]:
+def straighten(dark: Array, marks: Array, size: float) -> tuple[Array, Frame, float]:
     """The page with level rows and upright columns, its frame, and its type size."""
-    glyphs = glyphs[(bx.heights(glyphs) > 0.55 * size) & (bx.heights(glyphs) < 1.4 * size)]
-    scale = 1.0 if _SIZES[0] <= size <= _SIZES[2] else _SIZES[1] / size
+    marks = marks[bx.between(bx.heights(marks) / size, *_LETTER_HEIGHTS)]
+    scale = (_ENLARGED_SIZE if size < _LEAST_SIZE else _REDUCED_SIZE if size > _MOST_SIZE else size) / size
     scale = min(scale, math.sqrt(_MAX_STRAIGHT_PIXELS / dark.size), LONGEST_SIDE / max(dark.shape))
-    left, top, right, bottom = bx.hull(glyphs)
+    left, top, right, bottom = bx.hull(marks)
     margin = round(_MARGIN * size)
     area = (
         max(left - margin, 0),
@@ -67,29 +84,31 @@ def straighten(dark: Array, glyphs: Array, size: float) -> tuple[Array, Frame, f
         min(right + margin, dark.shape[1]),
         min(bottom + margin, len(dark)),
     )
-    frame = _turned_frame(area, _skew(glyphs, size), scale)
+    frame = _turned_frame(area, _skew(marks, size), scale)
     if scale < 0.8:
         dark = cv2.GaussianBlur(dark, (0, 0), 0.35 / scale)
     size *= scale
 
     flags = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
     ink = ink_mask(cv2.warpAffine(dark, frame.affine, (frame.width, frame.height), flags=flags), 60)
-    centres = np.column_stack([bx.x_centres(glyphs), bx.y_centres(glyphs)])
+    centres = np.column_stack([bx.x_centres(marks), bx.y_centres(marks)])
     centres = cv2.transform(centres[None], cv2.invertAffineTransform(frame.affine))[0]
-    half = np.column_stack([bx.widths(glyphs), bx.heights(glyphs)]) * scale / 2
+    half = np.column_stack([bx.widths(marks), bx.heights(marks)]) * scale / 2
     level = np.hstack([centres - half, centres + half])
 
-    row_pairs = np.vstack([_glyph_pairs(level, size, 7, 0.3), _rule_pairs(ink, size)])
+    row_pairs = np.vstack([_mark_pairs(level, size, *_ALONG_ROW), _rule_pairs(ink, size)])
     column_pairs = _rule_pairs(cv2.transpose(ink), size)
-    if len(column_pairs) < 30:
-        column_pairs = np.vstack([column_pairs, _glyph_pairs(bx.transposed(level), size, 2, 0.12)])
-    frame = replace(frame, rows=_fit(row_pairs, size, (6, 3)), columns=_fit(column_pairs, size, (3, 4)))
+    if len(column_pairs) < _ENOUGH_RULE_PAIRS:
+        column_pairs = np.vstack([column_pairs, _mark_pairs(bx.transposed(level), size, *_ALONG_COLUMN)])
+    frame = replace(
+        frame, rows=_fit(row_pairs, size, _ROW_DEGREES), columns=_fit(column_pairs, size, _COLUMN_DEGREES)
+    )
     return _resample(dark, frame), frame, size
 
 
-def _skew(glyphs: Array, size: float) -> float:
-    """The angle at which the glyphs fall into the sharpest rows."""
-    sample = glyphs[:: 1 + len(glyphs) // 2000]
+def _skew(marks: Array, size: float) -> float:
+    """The angle at which the marks fall into the sharpest rows."""
+    sample = marks[:: 1 + len(marks) // 2000]
     x, y = bx.x_centres(sample), bx.y_centres(sample)
 
     def sharpness(degrees: float) -> float:
@@ -112,16 +131,16 @@ def _turned_frame(area: Box, angle: float, scale: float) -> Frame:
     return Frame(new_width, new_height, np.column_stack([turn, shift]))
 
 
-def _glyph_pairs(glyphs: Array, size: float, reach: float, slack: float) -> Array:
-    """Centres (x, y, x, y) of like glyphs that follow each other in a line."""
-    following = bx.right_neighbours(glyphs, reach * size, size / 5)
+def _mark_pairs(marks: Array, size: float, reach: float, slack: float) -> Array:
+    """Centres (x, y, x, y) of like marks that follow each other in a line."""
+    following = bx.right_neighbours(marks, reach * size, size / 5)
     pairs = []
     partner = following
-    # Pairs that skip a few glyphs tell the slope better than neighbours do.
+    # Pairs that skip a few marks tell the slope better than neighbours do.
     for _ in range(4):
-        one, other = glyphs[partner >= 0], glyphs[partner[partner >= 0]]
+        one, other = marks[partner >= 0], marks[partner[partner >= 0]]
         centres = np.column_stack([f(b) for b in (one, other) for f in (bx.x_centres, bx.y_centres)])
-        alike = abs(bx.heights(one) - bx.heights(other)) <= 0.12 * size
+        alike = abs(bx.heights(one) - bx.heights(other)) <= _LIKE_HEIGHT * size
         pairs.append(centres[alike & (abs(centres[:, 1] - centres[:, 3]) < slack * size)])
         partner = np.where(partner >= 0, following[partner], -1)
     return np.vstack(pairs)
@@ -148,7 +167,7 @@ def _rule_pairs(ink: Array, size: float) -> Array:
 
 def _fit(pairs: Array, size: float, degrees: tuple[int, int]) -> Bend:
     """The smooth displacement that best makes each pair level, ignoring the pairs that disagree."""
-    if len(pairs) < 12:
+    if len(pairs) < _ENOUGH_PAIRS:
         return Bend()
     points = pairs.reshape(-1, 2)
     low, high = points.min(axis=0) - size, points.max(axis=0) + size
@@ -157,9 +176,9 @@ def _fit(pairs: Array, size: float, degrees: tuple[int, int]) -> Bend:
     bend = Bend(low, high, np.zeros((along, across)))
     terms = bend.terms(pairs[:, 2:]) - bend.terms(pairs[:, :2])
     rise = pairs[:, 3] - pairs[:, 1]
-    stiffness = np.diag(0.01 * np.add.outer(np.arange(1, along + 1), np.arange(across)).ravel() ** 2.0)
+    stiffness = np.diag(_STIFFNESS * np.add.outer(np.arange(1, along + 1), np.arange(across)).ravel() ** 2.0)
     weights = np.zeros(along * across)
-    for tolerance in (0.2, 0.1, 0.06, 0.06):
+    for tolerance in _TOLERANCES:
         trust = 1 / (1 + ((rise - np.einsum("ij,j->i", terms, weights)) / (tolerance * size)) ** 2) ** 2
         # einsum, because a matrix product would wake BLAS threads that then spin beside the other pages.
         weighted = terms * trust[:, None]

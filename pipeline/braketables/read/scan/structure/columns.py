@@ -1,143 +1,241 @@
-"""Where a table's columns part: at rules, and at white channels that run down its lines."""
+"""Where a table's columns part: at its rules, and in the channels that most lines leave white."""
 
+import re
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
-from braketables.read.grid import Box
 from braketables.read.scan import boxes as bx
 from braketables.read.scan.boxes import Array
-from braketables.read.scan.structure.channels import find_channels, usual_gaps
-from braketables.read.scan.structure.lines import Line, word_spans
-from braketables.read.scan.structure.sheet import Sheet, is_dash, is_letter
+from braketables.read.scan.structure.ink import Ink
+from braketables.read.scan.structure.rules import ColumnRule
+from braketables.read.scan.structure.words import ELLIPSIS, Word, is_one_number, joined
+from braketables.read.scan.text.reader import Reader
+
+# The widest space within a phrase: between two words of text, and beside a number.
+_WORD_SPACE, _NUMBER_SPACE = 1.35, 0.85
+# The widest space between groups of thousands, which a typewriter makes a full character wide, and the
+# widest between a sign and its number.
+_THOUSANDS_SPACE, _SIGN_SPACE = 1.5, 2.6
+# A channel is crossed by at most this share of the lines that fill the thinner column beside it.
+_CROSSING = 0.4
+# This share of a column's entries must agree before the column is taken for signs or thousands.
+_NEARLY_ALL = 0.85
+# Columns that are set closer than words are still this far apart, in most lines.
+_TIGHTEST = 0.12
+# So many entries are read to try a cut.
+_TRIAL = 6
+_SIGN = re.compile(r"[-−–—+±$£ ]+")
+# Two entries that are one number, cut at its decimal or thousands mark.
+_AT_MARK = re.compile(r"[-+$]?[\d, ]+(,\||\|[.,·]|[.·]\|(?=\d+$))[\d, ]+")
+_RUN_TOGETHER = re.compile(r"(?!\d\d?\.\d\d?\.(\d\d){1,2}$)[-+]?[\d.,·|\s]{4,}")
 
 
 @dataclass(frozen=True)
-class Divider:
-    """The border between two columns, with the pieces of its rule (none for a white channel)."""
+class Separator:
+    """`width` is that of the white around it in the body. `tight` says that only the reading showed it."""
 
     x: float
-    rules: Array
-    # The usual distance between the text on its two sides.
-    gap: float = 0.0
-
-    def at(self, y: Array) -> Array:
-        if not len(self.rules):
-            return np.full(len(y), self.x)
-        distance = np.maximum(self.rules[:, 1] - y[:, None], y[:, None] - self.rules[:, 3]).clip(0)
-        return bx.x_centres(self.rules)[(distance - 1e-4 * bx.heights(self.rules)).argmin(axis=1)]
-
-    def is_ruled_at(self, y: Array, slack: float) -> Array:
-        return np.any(
-            (self.rules[:, 1] - slack <= y[:, None]) & (self.rules[:, 3] + slack >= y[:, None]), axis=1
-        )
+    width: float = 0.0
+    rule: ColumnRule | None = None
+    tight: bool = False
 
 
-def ruled_dividers(sheet: Sheet, box: Box, size: float) -> list[Divider]:
-    """One divider for each x at which there are upright rules, the frame included."""
-    rules = sheet.upright_rules
-    rules = rules[(bx.y_overlap(rules, box[1], box[3]) > size) & (bx.x_overlap(rules, box[0], box[2]) > 0)]
-    x, length = bx.x_centres(rules), bx.y_overlap(rules, box[1], box[3])
-    free = np.ones(len(rules), dtype=bool)
-    dividers = []
-    for index in np.argsort(-length, kind="stable"):
-        if free[index]:
-            own = free & (abs(x - x[index]) < 0.62 * size)
-            free &= ~own
-            if length[own].sum() > min(5 * size, 0.3 * (box[3] - box[1])) or _meets_level_rule(
-                sheet, rules[own]
-            ):
-                dividers.append(Divider(float(np.average(x[own], weights=length[own])), rules[own]))
-    return sorted(dividers, key=lambda divider: divider.x)
-
-
-def _meets_level_rule(sheet: Sheet, upright: Array) -> bool:
-    level = sheet.level_rules[bx.widths(sheet.level_rules) > 4 * sheet.size]
-    return any(
-        (
-            (bx.x_overlap(level, left, right) > 0) & (bx.y_overlap(level, top, bottom) > -0.5 * sheet.size)
-        ).any()
-        for left, top, right, bottom in upright.tolist()
-    )
-
-
-def find_dividers(
-    sheet: Sheet, box: Box, lines: list[Line], heading_lines: int, ruled: list[Divider], size: float
-) -> list[Divider]:
-    """The dividers between the columns that have content or a ruled place, from left to right."""
-    words = [_words(sheet.glyphs[line.glyphs], size) for line in lines]
-    body = [spans for spans in words[heading_lines:] if len(spans)]
-    heading = [spans for spans in words[:heading_lines] if len(spans)]
-    if not body:
-        return []
-    everything = np.vstack(body + heading)
-    left, right = everything[:, 0].min(), everything[:, 1].max()
-    # Level rules that reach beyond the text enclose a column, though it be blank or lost in the gutter.
-    rules_reach = sheet.level_rules[bx.inside(sheet.level_rules, box)]
-    left = min(left, rules_reach[:, 0].min(initial=left) + 1.5 * size)
-    right = max(right, rules_reach[:, 2].max(initial=right) - 1.5 * size)
-    y = np.array([line.y for line in lines[heading_lines:]])
-    ruled = [d for d in ruled if left + 0.3 * size < d.x < right - 0.3 * size and _parts(d, body, y, size)]
-    ruled = _without_folds(sheet, box, ruled, body, size)
-    ruled = _without_doubles(ruled, np.vstack(body), size)
-
-    rules = {divider.x: divider.rules for divider in ruled}
-    cuts = sorted([*rules, *find_channels(body, heading, list(rules), size)])
-    gaps = usual_gaps(body, cuts).tolist()
-    return [Divider(x, rules.get(x, bx.as_boxes([])), gap) for x, gap in zip(cuts, gaps, strict=True)]
-
-
-def _words(boxes: Array, size: float) -> Array:
-    """Spans of the words in a line; lone specks would only block channels."""
-    spans = word_spans(boxes, 0.36 * size)
-    solid = np.concatenate([[0], np.cumsum(is_letter(boxes, size) | is_dash(boxes, size))])
-    letters = np.concatenate([[0], np.cumsum(is_letter(boxes, size))])
-    ends = np.cumsum(spans[:, 2])
-    starts = ends - spans[:, 2]
-    keep = (solid[ends] > solid[starts]) | (spans[:, 2] > 1)
-    keep[1:-1] |= np.maximum(spans[1:-1, 0] - spans[:-2, 1], spans[2:, 0] - spans[1:-1, 1]) < 0.9 * size
-    spans[:, 2] = letters[ends] - letters[starts]
-    return spans[keep]
-
-
-def _parts(divider: Divider, body: list[Array], y: Array, size: float) -> bool:
-    """Whether a rule divides the body, rather than only the heading, and is not a fold through the text."""
-    words = np.vstack(body)
-    crossing = ((words[:, 0] < divider.x - 0.4 * size) & (words[:, 1] > divider.x + 0.4 * size)).sum()
-    return bool(crossing <= (0.45 if divider.is_ruled_at(y, 0).mean() > 0.4 else 0.25) * len(body))
-
-
-def _without_folds(
-    sheet: Sheet, box: Box, dividers: list[Divider], body: list[Array], size: float
-) -> list[Divider]:
-    """A fold in the paper looks like a rule, but text touches it and it runs on above the table."""
-    rules = sheet.upright_rules
-    above = bx.x_centres(rules[bx.y_overlap(rules, box[1] - 10 * size, box[1] - size) > size])
-    runs_on = [bool((abs(above - divider.x) < 0.6 * size).any()) for divider in dividers]
-    if sum(runs_on) > 0.2 * len(dividers):
-        return dividers
-    words = np.vstack(body)
-
-    def is_touched(x: float) -> bool:
-        before = (words[:, 0] < x - 0.3 * size) & (words[:, 1] > x - 0.5 * size)
-        after = (words[:, 1] > x + 0.3 * size) & (words[:, 0] < x + 0.5 * size)
-        return bool(min(before.sum(), after.sum()) > 0.5 * len(body))
-
-    return [d for d, suspect in zip(dividers, runs_on, strict=True) if not (suspect and is_touched(d.x))]
-
-
-def _without_doubles(dividers: list[Divider], words: Array, size: float) -> list[Divider]:
-    """Makes one of two rules that have no column between them."""
-    centres = (words[:, 0] + words[:, 1]) / 2
-    kept: list[Divider] = []
-    for divider in dividers:
-        start = kept[-1].x if kept else -np.inf
-        entries = ((centres > start) & (centres < divider.x)).sum()
-        if divider.x - start < (1.6 if entries < 2 else 1.05) * size:
-            longer = max(kept[-1], divider, key=lambda d: bx.heights(d.rules).sum())
-            kept[-1] = (
-                Divider(longer.x, np.vstack([kept[-1].rules, divider.rules])) if entries < 2 else longer
-            )
+def phrases_of(words: list[Word], walls: list[float], size: float) -> list[list[Word]]:
+    """The words of a line in runs that read as one entry. `walls` are the x of its rules and braces."""
+    phrases = [words[:1]]
+    for left, right in pairwise(words):
+        gap = (right.box[0] - left.box[2]) / size
+        if any(left.x < wall < right.x for wall in walls):
+            together = False
+        elif right.led:
+            together = left.is_text and right.is_text and len(right.led) <= ELLIPSIS and gap < 2 * _WORD_SPACE
+        elif left.is_figures and right.is_figures:
+            # Groups of thousands look like two numbers. Only their whole column can tell.
+            both = f"{left.text.text} {right.text.text}"
+            together = gap < _NUMBER_SPACE and is_one_number(both) and not re.search(r"\d \d{3}", both)
+        elif left.is_text and right.is_text:
+            together = gap < _WORD_SPACE
         else:
-            kept.append(divider)
-    return kept
+            together = gap < _NUMBER_SPACE
+        phrases[-1].append(right) if together else phrases.append([right])
+    return phrases if words else []
+
+
+def find_separators(
+    body: list[list[Word]], heading: list[list[Word]], rules: list[ColumnRule], ink: Ink, reader: Reader
+) -> list[Separator]:
+    """`body` and `heading` hold the phrases of each line."""
+    boxes = bx.as_boxes([phrase.box for line in body for phrase in line])
+    above = bx.as_boxes([phrase.box for line in heading for phrase in line])
+    width = int(max(boxes[:, 2].max(), above[:, 2].max(initial=0))) + 1
+    cover, head_cover = bx.coverage(boxes, width), bx.coverage(above, width)
+    separators = [
+        Separator(rule.x, rule=rule) for rule in rules if _parts_body(rule, cover, len(body), ink.size)
+    ]
+    for start, end, left, right in _channels(cover):
+        if not any(left <= each.x <= right for each in separators if each.rule):
+            # Where the headings leave most room, and else in the middle.
+            x = np.arange(start, end)
+            best = np.lexsort((abs(x - x.mean()), head_cover[start:end]))[0]
+            separators.append(Separator(float(x[best]), right - left))
+    separators.sort(key=lambda separator: separator.x)
+
+    index = 0
+    while index < len(separators):
+        edges = [-np.inf, *(separator.x for separator in separators), np.inf]
+        sides = [
+            [_within(lines, *span) for span in pairwise(edges[index : index + 3])]
+            for lines in (body, heading)
+        ]
+        if _is_needed(separators, index, *sides, ink.size):
+            index += 1
+        else:
+            del separators[index]
+    edges = [-np.inf, *(separator.x for separator in separators), np.inf]
+    for span in pairwise(edges):
+        cuts = _tight_cuts(list(_within(body, *span).values()), ink, reader)
+        separators += [Separator(x, tight=True) for x in cuts or []]
+    return sorted(separators, key=lambda separator: separator.x)
+
+
+def _parts_body(rule: ColumnRule, cover: Array, lines: int, size: float) -> bool:
+    """A rule that only the heading has, or a scratch, runs into the body's entries."""
+    near = cover[max(round(rule.x - size / 4), 0) : round(rule.x + size / 4) + 1]
+    printed = bx.heights(rule.pieces).sum() > lines * size
+    return printed or not len(near) or near.min() <= _CROSSING * lines
+
+
+def _channels(cover: Array) -> list[tuple[int, int, int, int]]:
+    """Each deep valley in the count of phrases over x: its floor, and the span up to half its height."""
+    starts = np.flatnonzero(np.diff(cover, prepend=-1))
+    depths, ends = cover[starts].tolist(), [*starts[1:].tolist(), len(cover)]
+    found = []
+    for index in range(1, len(depths) - 1):
+        depth = depths[index]
+        if not depths[index - 1] > depth < depths[index + 1]:
+            continue
+        # The hills beside it reach as far as the next valley that is as deep.
+        before = max((at for at in range(index) if depths[at] < depth), default=0)
+        after = next((at for at in range(index + 1, len(depths)) if depths[at] <= depth), len(depths))
+        left = max((at for at in range(before, index) if depths[at] == depth), default=before)
+        peak = min(max(depths[left if depth == 0 else before : index]), max(depths[index:after]))
+        if depth <= _CROSSING * peak:
+            rim = (peak + depth) / 2
+            first = max(at for at in range(index) if depths[at] >= rim)
+            last = next(at for at in range(index, len(depths)) if depths[at] >= rim)
+            found.append((int(starts[index]), ends[index], ends[first], int(starts[last])))
+    return found
+
+
+def _within(lines: list[list[Word]], left: float, right: float) -> dict[int, Word]:
+    """For each line that has any, its phrases between two x as one."""
+    own = {index: [phrase for phrase in line if left < phrase.x <= right] for index, line in enumerate(lines)}
+    return {index: joined(phrases) for index, phrases in own.items() if phrases}
+
+
+def _is_needed(
+    separators: list[Separator],
+    index: int,
+    body: list[dict[int, Word]],
+    heads: list[dict[int, Word]],
+    size: float,
+) -> bool:
+    """Whether the entries on a separator's two sides are two columns."""
+    separator, (left, right) = separators[index], body
+    x = separator.x
+    headed = any(
+        heads[0][line].box[2] < x + size / 2 and heads[1][line].box[0] > x - size / 2
+        for line in heads[0].keys() & heads[1].keys()
+    )
+    if separator.rule:
+        # Of two rules with nothing between them, the second stays.
+        return bool((left or heads[0]) and (right or heads[1] or index + 1 < len(separators)))
+    pairs = [(left[line], right[line]) for line in left.keys() & right.keys()]
+    if not left or not right:
+        return False
+    gaps = np.array([other.box[0] - one.box[2] for one, other in pairs]) / size
+    signs = sum(bool(_SIGN.fullmatch(one.text.text)) and other.is_figures for one, other in pairs)
+    if signs >= _NEARLY_ALL * len(left) and np.median(gaps) < _SIGN_SPACE and not headed:
+        return False
+    if pairs and not headed and np.median(gaps) < _THOUSANDS_SPACE and _are_thousands(pairs, left):
+        return False
+    texts = [f"{one.text.text}|{other.text.text}" for one, other in pairs]
+    at_mark = sum(bool(_AT_MARK.fullmatch(text)) for text in texts)
+    if at_mark > len(pairs) / 2 and np.median(gaps) < _THOUSANDS_SPACE:
+        return False
+    numbers = [sum(entry.is_figures for entry in side.values()) > len(side) / 2 for side in body]
+    ruled = [each.rule is not None for each in separators]
+    # Where the printer has ruled the columns, it takes more than a gap to make another.
+    boxed = any(ruled[index:]) and sum(ruled) >= len(ruled) / 2
+    if headed or not pairs:
+        return headed or (all(numbers) and not boxed)
+    full = len(pairs) >= max(len(left), len(right)) / 2
+    if all(entry.by_shape or entry.is_dash for entry in right.values()) and not numbers[0]:
+        return False
+    if boxed:
+        return (full and any(numbers)) or (numbers[1] and len(pairs) > 2)
+    return full or all(numbers) or (any(numbers) and len(pairs) > 1)
+
+
+def _are_thousands(pairs: list[tuple[Word, Word]], left: dict[int, Word]) -> bool:
+    groups = [(one.text.text, other.text.text) for one, other in pairs if one.is_figures and other.is_figures]
+    fitting = [
+        one for one, other in groups if re.fullmatch(r"[-+]?\d{1,3}( \d{3})+([.,]\d+)?", f"{one} {other}")
+    ]
+    if not fitting or len(fitting) < _NEARLY_ALL * sum(entry.is_figures for entry in left.values()):
+        return False
+    # Numbers of any size seldom all have six digits, but two columns of three are common.
+    return any(len(one) != 3 for one in fitting) or any(other[0] == "0" for _, other in groups)
+
+
+def _tight_cuts(entries: list[Word], ink: Ink, reader: Reader) -> list[float] | None:
+    """Where to cut a column of numbers that have run together; None if no cut makes numbers of it."""
+    entries = [entry for entry in entries if entry.is_figures]
+    if sum(is_one_number(entry.text.text) for entry in entries) >= max(len(entries) / 2, 1):
+        return []
+    fused = [entry for entry in entries if _RUN_TOGETHER.fullmatch(entry.text.text)]
+    if len(fused) < max(2, len(entries) / 2):
+        return None
+    left, _, right, _ = bx.hull(bx.as_boxes([entry.box for entry in fused]))
+    # For each x, how wide the gap there is in a typical entry.
+    gaps = np.zeros((len(fused), right - left))
+    for row, entry in zip(gaps, fused, strict=True):
+        white = bx.coverage(ink.boxes[entry.marks] - left, entry.box[2] - left) == 0
+        for start, end in bx.runs(white).tolist():
+            row[start:end] = (end - start) * (start > 0)
+    typical = np.convolve(np.percentile(gaps, 35, axis=0), np.ones(3) / 3, "same")
+    sample = fused[:: len(fused) // _TRIAL + 1]
+    for _ in range(2):
+        at = int(typical.argmax())
+        if typical[at] < _TIGHTEST * ink.size:
+            break
+        typical[max(at - round(ink.size / 2), 0) : at + round(ink.size / 2)] = 0
+        sides = list(
+            zip(*(halves for entry in sample if (halves := split_at(entry, left + at, ink))), strict=True)
+        )
+        for side in sides:
+            glance(list(side), ink, reader)
+        cuts = [_tight_cuts(list(side), ink, reader) for side in sides]
+        if cuts and cuts[0] is not None and cuts[1] is not None:
+            return [*cuts[0], float(left + at), *cuts[1]]
+    return None
+
+
+def split_at(word: Word, x: float, ink: Ink) -> tuple[Word, Word] | None:
+    """The word's marks to the left of `x` and to the right, if there are both."""
+    on_left = bx.x_centres(ink.boxes[word.marks]) < x
+    if on_left.all() or not on_left.any():
+        return None
+    marks = np.array(word.marks)
+    left, right = (Word.of(ink, marks[side].tolist(), word.y) for side in (on_left, ~on_left))
+    left.led, left.point = word.led, word.point
+    return left, right
+
+
+def glance(words: list[Word], ink: Ink, reader: Reader) -> None:
+    """Gives each word a quick reading."""
+    unread = [word for word in words if not word.by_shape]
+    for word, text in zip(unread, reader.glance([word.line(ink) for word in unread]), strict=True):
+        word.text = text

@@ -1,99 +1,150 @@
-"""Grouping a page's glyphs into phrases: the text between two rules, gutters or wide gaps."""
+"""Grouping a page's marks into phrases, and telling the lines of paragraphs from the rest."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
-import cv2
 import numpy as np
 
-from braketables.read.grid import Box
 from braketables.read.scan import boxes as bx
 from braketables.read.scan.boxes import Array
-from braketables.read.scan.page.paper import ink_mask
-from braketables.read.scan.structure.rules import join_upright
-from braketables.read.scan.structure.sheet import Sheet, is_dash, is_letter
+from braketables.read.scan.structure.ink import Ink
+from braketables.read.scan.text.line import Line, Text
+from braketables.read.scan.text.reader import Reader
 
-# Cells to a digit's height in the coarse picture of the text.
-_FINE = 10
+# Gaps up to the first are letter spacing. From the second, not even justified prose has them.
+_LETTER_GAP, _WIDE_GAP = 0.36, 2.8
+# A gap between those parts two phrases at a tab stop: where so many gaps, each so wide, end at one x to
+# within so much. Spaces in prose line up by chance, but seldom so often or so widely.
+_TAB_STOPS = ((5, 0.0, 0.18), (3, 1.0, 0.2), (2, 1.7, 1.2))
+# How far down the next word of a tab stop may stand.
+_TAB_REACH = 4
+# Narrower marks that stand alone are bits of rule more often than letters. Taller ones are drawings.
+_HAIRLINE, _TALLEST = 0.16, 3
+# A paragraph has at least this many lines of this width, which end within this distance of each other.
+_PARAGRAPH_LINES, _PARAGRAPH_WIDTH, _JUSTIFIED = 3, 11, 0.6
+# Lines this wide are a paragraph even if their ends are ragged.
+_RAGGED_WIDTH = 32
+# The deepest indent of a paragraph, and the most white between its lines.
+_INDENT, _LEADING = 4, 1.6
+# Dirt at the sheet's edge is narrower than this. A narrow phrase out there must be read with this confidence.
+_WIDEST_DIRT, _LEGIBLE = 4, 0.7
+# This much of a phrase shows whether it is words or numbers, and this many phrases show it for a line.
+_GLANCE_WIDTH, _GLANCE_COUNT = 6, 6
+# Phrases whose centres are closer than this, up or down, are on one line.
+SAME_LINE = 0.5
 
 
 @dataclass(frozen=True)
 class Phrases:
-    """`running` marks the lines of paragraphs."""
+    """`prose` marks the phrases that belong to paragraphs."""
 
     boxes: Array
-    running: Array
+    prose: Array
 
 
-def find_phrases(sheet: Sheet) -> Phrases:
-    size = sheet.size
-    glyphs = sheet.glyphs[bx.heights(sheet.glyphs) < 4 * size]
-    letter = is_letter(glyphs, size)
-    solid = letter | is_dash(glyphs, size)
-    rules = join_upright(sheet.upright_rules, 2 * size, 0.3 * size)
-    cover = (bx.paint(glyphs - np.array([0, 0, 1, 1]), size / _FINE) >= 0).astype(np.uint8)
-    # A point or comma widens the letter before it, so that it does not leave a gap in its number.
-    grown = glyphs.copy()
-    step = size / 6
-    canvas = bx.paint(glyphs[letter], step)
-    small = glyphs[~solid]
-    before = bx.first_hit(canvas, step, small[:, 0] + step, small[:, 1], -0.6 * size)
-    np.maximum.at(grown[:, 2], np.flatnonzero(letter)[before[before >= 0]], small[before >= 0, 2])
-
-    group = bx.chain(grown[solid], 1.25 * size, step, np.vstack([rules, _gutters(cover, size)]))
-    boxes = _with_loose_lines_whole(bx.hulls(grown[solid], group), cover, rules, size)
-    flat = bx.heights(boxes) < 0.55 * size
-    middle = bx.y_centres(boxes[flat])
-    boxes[flat, 1], boxes[flat, 3] = middle - 0.45 * size, middle + 0.45 * size
-    # Hairlines standing alone are the edge of the sheet.
-    boxes = boxes[bx.widths(boxes) > 0.2 * size]
-    return Phrases(boxes, _running(boxes, size))
+def find_phrases(ink: Ink, reader: Reader) -> Phrases:
+    size, step = ink.size, ink.size / 6
+    solid = ink.is_letter & (ink.widths > _HAIRLINE) & (ink.heights < _TALLEST)
+    letters, small = ink.boxes[solid], ink.boxes[~solid & (ink.heights < 1.2)]
+    if not len(letters):
+        return Phrases(letters, np.zeros(0, dtype=bool))
+    # A point, a dash or a hairline widens the letter before it, so that it does not leave a gap in its word.
+    before = bx.first_hit(bx.paint(letters, step), step, small[:, 0] + step, small[:, 1], -_LETTER_GAP * size)
+    np.maximum.at(letters[:, 2], before[before >= 0], small[before >= 0, 2])
+    words = bx.hulls(letters, bx.chain(letters, _LETTER_GAP * size, step, ink.upright_rules))
+    walls = np.vstack([ink.upright_rules, _tab_stops(words, size)])
+    boxes = bx.hulls(words, bx.chain(words, _WIDE_GAP * size, step, walls))
+    boxes = boxes[~_is_dirt(boxes, ink, reader)]
+    return Phrases(boxes, _is_prose(boxes, size))
 
 
-def lines_in(phrases: Array, box: Box, size: float) -> list[Array]:
-    """The phrases in `box`, line by line from the top."""
-    phrases = phrases[bx.inside(phrases, box)]
-    phrases = phrases[np.argsort(bx.y_centres(phrases), kind="stable")]
-    breaks = np.flatnonzero(np.diff(bx.y_centres(phrases)) > 0.45 * size) + 1
-    return np.split(phrases, breaks) if len(phrases) else []
+def in_lines(boxes: Array, size: float) -> list[Array]:
+    """The boxes line by line from the top, each line from the left."""
+    y = bx.y_centres(boxes)
+    order = np.argsort(y, kind="stable")
+    y = y[order]
+    lines, start = [], 0
+    while start < len(order):
+        # Measured from the middle of the line so far, so that stray marks cannot chain two lines.
+        end = int(np.searchsorted(y, y[start] + SAME_LINE * size))
+        end = int(np.searchsorted(y, y[(start + end) // 2] + SAME_LINE * size))
+        line = boxes[order[start:end]]
+        lines.append(line[np.argsort(line[:, 0], kind="stable")])
+        start = end
+    return lines
 
 
-def _gutters(cover: Array, size: float) -> Array:
-    """Narrow white channels with text on both sides, line after line: they part closely set columns."""
-    step = size / _FINE
-    channel = cv2.morphologyEx(1 - cover, cv2.MORPH_OPEN, np.ones((55, 3), np.uint8))
-    between = cv2.bitwise_and(channel, cv2.morphologyEx(cover, cv2.MORPH_CLOSE, np.ones((1, 15), np.uint8)))
-    crowded = ink_mask(cv2.blur(between * np.uint8(255), (1, 81)), 105)
-    found = bx.components(cv2.bitwise_and(cv2.dilate(crowded, np.ones((41, 1), np.uint8)), channel))[1]
-    found = found[bx.heights(found) > 40]
-    middle = bx.x_centres(found)
-    return (np.column_stack([middle, found[:, 1], middle, found[:, 3]]) * step).astype(np.int64)
+def word_share(ink: Ink, reader: Reader, phrases: Array) -> float:
+    """The share of words, as against numbers, in a sample of the phrases."""
+    texts = _glance(ink, reader, phrases[:: len(phrases) // _GLANCE_COUNT + 1])
+    letters = [sum(map(str.isalpha, each.text)) - sum(map(str.isdigit, each.text)) for each in texts]
+    return sum(count > 0 for count in letters) / max(np.count_nonzero(letters), 1)
 
 
-def _with_loose_lines_whole(phrases: Array, cover: Array, rules: Array, size: float) -> Array:
-    """Typewritten and justified prose has wide spaces too, but they do not line up from line to line."""
-    group = bx.chain(phrases, 2.4 * size, size / 4, rules)
-    found = []
-    for own in bx.members(group):
-        line = phrases[own]
-        left, top, right, bottom = bx.hull(line) if len(own) > 1 else (0, 0, 0, 0)
-        if right - left > 18 * size and bottom - top < 2.2 * size:
-            line = line[np.argsort(line[:, 0])]
-            cells = (np.array([top - 1.9 * size, bottom + 1.9 * size]) * _FINE / size).clip(0).astype(int)
-            blocked = cover[cells[0] : cells[1]].max(axis=0, initial=0) > 0
-            gaps = (np.column_stack([line[:-1, 2], line[1:, 0]]) * _FINE / size).astype(int).tolist()
-            through = [np.count_nonzero(~blocked[start:end]) >= 3 for start, end in gaps]
-            if np.mean(through) < 0.5:
-                line = bx.as_boxes([(left, top, right, bottom)])
-        found.append(line)
-    return np.vstack(found) if found else phrases
+def _glance(ink: Ink, reader: Reader, phrases: Array) -> Sequence[Text]:
+    longest = round(_GLANCE_WIDTH * ink.size)
+    crops = [ink.unruled[y0:y1, x0 : min(x1, x0 + longest)] for x0, y0, x1, y1 in phrases.tolist()]
+    return reader.glance([Line(crop, ink.size, len(crop) / 2) for crop in crops])
 
 
-def _running(boxes: Array, size: float) -> Array:
-    long = np.flatnonzero(bx.widths(boxes) > 15 * size)
-    running = np.zeros(len(boxes), dtype=bool)
-    for index in long:
-        left, top, right, bottom = boxes[index]
-        close = bx.y_overlap(boxes[long], top, bottom) > -1.6 * size
-        flush = (abs(boxes[long, 0] - left) < 3 * size) & (abs(boxes[long, 2] - right) < 0.2 * (right - left))
-        running[index] = (close & flush).sum() > 1
-    return running
+def _tab_stops(words: Array, size: float) -> Array:
+    """A wall in each gap between words whose left or right side lines up with enough others."""
+    step = size / 4
+    canvas = bx.paint(words, step)
+    walls = []
+    for side, outward in ((0, -1), (2, 1)):
+        edge = words[:, side]
+        beside = bx.first_hit(canvas, step, edge, bx.y_centres(words), outward * _WIDE_GAP * size)
+        gap = np.where(beside >= 0, abs(words[beside, 2 - side] - edge) / size, _WIDE_GAP)
+        inside = edge - outward * np.minimum(bx.widths(words) / 2, size)
+        below = bx.first_hit(canvas.T, step, words[:, 3], inside, _TAB_REACH * size)
+        stops = np.zeros(len(words), dtype=bool)
+        for count, width, slack in _TAB_STOPS:
+            aligned = (below >= 0) & (abs(edge - edge[below]) <= slack * size)
+            aligned &= np.minimum(gap, gap[below]) >= width
+            group = bx.link(len(words), np.flatnonzero(aligned), below[aligned])
+            stops |= np.bincount(group)[group] >= count
+        stops &= beside >= 0
+        x = (edge[stops] + words[beside[stops], 2 - side]) // 2
+        walls.append(np.column_stack([x, words[stops, 1], x, words[stops, 3]]))
+    return np.vstack(walls)
+
+
+def _is_dirt(boxes: Array, ink: Ink, reader: Reader) -> Array:
+    """Which phrases lie to the side of the page's text and cannot be read."""
+    wide = boxes[bx.widths(boxes) > _WIDEST_DIRT * ink.size]
+    if len(wide) < _PARAGRAPH_LINES:
+        return np.zeros(len(boxes), dtype=bool)
+    wide = np.vstack([wide, ink.level_rules])
+    # The second outermost, because one blot may be wide.
+    dirt = bx.x_overlap(boxes, np.sort(wide[:, 0])[1], np.sort(wide[:, 2])[-2]) <= 0
+    outside = np.flatnonzero(dirt)
+    # A strip of such phrases is a column of the table or the sheet's edge, so a sample decides for all.
+    strips = bx.runs(bx.coverage(boxes[outside], int(boxes[:, 2].max())) > 0)
+    for own in bx.members(np.searchsorted(strips[:, 1], boxes[outside, 2])):
+        texts = _glance(ink, reader, boxes[outside[own[:: len(own) // _GLANCE_COUNT + 1]]])
+        legible = [each.confidence > _LEGIBLE and any(map(str.isalnum, each.text)) for each in texts]
+        dirt[outside[own]] = np.mean(legible) <= 0.5
+    return dirt
+
+
+def _is_prose(boxes: Array, size: float) -> Array:
+    is_wide = bx.widths(boxes) > _PARAGRAPH_WIDTH * size
+    wide = boxes[is_wide]
+    upper, lower = wide[:, None], wide[None]
+    ragged = np.minimum.outer(bx.widths(wide), bx.widths(wide)) > _RAGGED_WIDTH * size
+    follows = bx.between((lower[..., 1] - upper[..., 3]) / size, -SAME_LINE, _LEADING)
+    follows &= abs(upper[..., 0] - lower[..., 0]) < _INDENT * size
+    follows &= abs(upper[..., 2] - lower[..., 2]) < np.where(ragged, 2 * _INDENT, _JUSTIFIED) * size
+    prose = np.zeros(len(boxes), dtype=bool)
+    for own in bx.members(bx.link(len(wide), *np.nonzero(follows))):
+        paragraph = bx.hull(wide[own])
+        # A few long labels may end alike too, but they have numbers after them.
+        after = bx.y_centres(boxes[~is_wide & (boxes[:, 0] > paragraph[2])])
+        labels = (abs(bx.y_centres(wide[own])[:, None] - after) < SAME_LINE * size / 2).any(axis=1)
+        if len(own) >= _PARAGRAPH_LINES * (2 if labels.mean() >= 0.5 else 1):
+            # With the short last line.
+            last = bx.between((boxes[:, 1] - paragraph[3]) / size, -SAME_LINE, _LEADING / 2)
+            last &= (abs(boxes[:, 0] - paragraph[0]) < _JUSTIFIED * size) & (labels.mean() < 0.5)
+            prose |= last | bx.inside(boxes, paragraph)
+    return prose

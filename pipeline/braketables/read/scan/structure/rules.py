@@ -1,75 +1,123 @@
-"""Finding printed rules, faint and broken ones too, and lifting them off the page."""
+"""What stands between a table's columns: upright rules, however broken, and braces."""
 
-import cv2
+from dataclasses import dataclass, replace
+
 import numpy as np
 
+from braketables.read.grid import Box
 from braketables.read.scan import boxes as bx
 from braketables.read.scan.boxes import Array
-from braketables.read.scan.page.paper import INK, ink_mask
+from braketables.read.scan.page.paper import ink_mask
+from braketables.read.scan.structure.ink import Ink
 
-_FAINT = 45
-
-
-def lift_rules(dark: Array, size: float) -> tuple[Array, Array, Array]:
-    """The page without its rules, the level rules' boxes and the upright rules' boxes."""
-    level_mask, level = _level_rules(dark, size, 2.8, may_be_dash=True)
-    upright_mask, upright = _level_rules(cv2.transpose(dark), size, 2.2, may_be_dash=False)
-    mask = cv2.bitwise_or(level_mask, cv2.transpose(upright_mask))
-    return cv2.subtract(dark, mask), level, bx.transposed(upright)
-
-
-def join_level(rules: Array, gap: float, slack: float) -> Array:
-    """Joins the pieces of broken level rules."""
-    order = np.argsort(rules[:, 0], kind="stable")
-    rules = rules[order]
-    y = bx.y_centres(rules)
-    firsts, seconds = [np.zeros(0, dtype=np.int64)], [np.zeros(0, dtype=np.int64)]
-    for index, end in enumerate(np.searchsorted(rules[:, 0], rules[:, 2] + gap, side="right")):
-        near = index + np.flatnonzero(abs(y[index:end] - y[index]) <= slack)
-        firsts.append(np.full(len(near), index))
-        seconds.append(near)
-    return bx.hulls(rules, bx.link(len(rules), np.concatenate(firsts), np.concatenate(seconds)))
+# A bit of rule is no wider than this. Brackets and most ones are.
+_BIT_WIDTH = 0.21
+# What sticks out farther than this from its line's middle is no digit.
+_OFF_LINE = 0.75
+# The pieces of one rule, wavy or double, lie within this distance of its middle.
+_SPREAD = 0.45
+# Bits alone make a rule if there are this many, this long together.
+_FEWEST_BITS, _SHORTEST = 3, 2.5
+# A slender mark this close to where the rule runs is a bit of it.
+_ON_RULE = 0.1
+# A brace's height, its width, and its most ink for a size of height, in square sizes.
+_BRACE_HEIGHTS, _BRACE_WIDTHS, _BRACE_INK = (1.7, 30), (0.25, 1.5), 0.3
+# How far a brace's tips and its point stand out from its stem.
+_BRACE_CURL = 0.06
 
 
-def join_upright(rules: Array, gap: float, slack: float) -> Array:
-    return bx.transposed(join_level(bx.transposed(rules), gap, slack))
+@dataclass(frozen=True)
+class ColumnRule:
+    """The boxes of the pieces of one upright rule."""
+
+    pieces: Array
+
+    @property
+    def x(self) -> float:
+        return float(np.average(bx.x_centres(self.pieces), weights=bx.heights(self.pieces)))
+
+    def runs_at(self, y: float, size: float) -> bool:
+        """Whether the rule is printed beside the line at `y`."""
+        return bool(bx.y_overlap(self.pieces, y - size / 2, y + size / 2).clip(0).sum() > size / 3)
 
 
-def _level_rules(dark: Array, size: float, shortest: float, may_be_dash: bool) -> tuple[Array, Array]:
-    stroke = np.ones((1, round(shortest * size) | 1), np.uint8)
-    found = cv2.morphologyEx(ink_mask(dark, _FAINT), cv2.MORPH_OPEN, stroke)
-    mask = np.zeros_like(dark)
-    kept = []
-    for contour in cv2.findContours(found, cv2.RETR_LIST, cv2.CHAIN_APPROX_SIMPLE)[0]:
-        left, top, width, height = cv2.boundingRect(contour)
-        margin = round(size / 4)
-        window = np.s_[max(top - margin, 0) : top + height + margin, left : left + width]
-        own = np.zeros_like(found[window])
-        cv2.drawContours(own, [contour], 0, 255, cv2.FILLED, offset=(-left, -window[0].start))
-        erased = _rule_pixels(dark[window], own, size, may_be_dash)
-        if erased is not None:
-            mask[window] |= erased
-            kept.append((left, top, left + width, top + height))
-    return mask, bx.as_boxes(kept)
+def without_braces(ink: Ink, box: Box) -> tuple[Ink, Array]:
+    """The ink without upright braces, and their boxes. A brace's stem may have been lifted as a rule."""
+    left, top = max(box[0], 0), max(box[1] - round(ink.size), 0)
+    labels, boxes, areas = bx.components(ink_mask(ink.dark[top : box[3] + round(ink.size), left : box[2]]))
+    height = bx.heights(boxes) / ink.size
+    likely = bx.between(height, *_BRACE_HEIGHTS) & bx.between(bx.widths(boxes) / ink.size, *_BRACE_WIDTHS)
+    likely &= (areas < _BRACE_INK * ink.size**2 * height) & (bx.heights(boxes) > 2.5 * bx.widths(boxes))
+    found = []
+    for index in np.flatnonzero(likely).tolist():
+        x0, y0, x1, y1 = boxes[index].tolist()
+        if _is_brace(labels[y0:y1, x0:x1] == index + 1, ink.size):
+            found.append((left + x0, top + y0, left + x1, top + y1))
+    for brace in found:
+        rules = ink.upright_rules
+        ink = replace(ink[~bx.inside(ink.boxes, brace)], upright_rules=rules[~bx.inside(rules, brace)])
+    return ink, bx.as_boxes(found)
 
 
-def _rule_pixels(dark: Array, stroke: Array, size: float, may_be_dash: bool) -> Array | None:
-    """What to erase for a long stroke, or None if it is only the serifs or stems of touching letters."""
-    length = stroke.shape[1]
-    ink = dark > INK
-    fringe = cv2.dilate(stroke, np.ones((3, 1), np.uint8))
-    beside = ink & (
-        cv2.dilate(stroke, np.ones((7, 1), np.uint8)) > cv2.dilate(stroke, np.ones((5, 1), np.uint8))
-    )
-    touched = beside.sum(axis=0) > 0
-    if touched.mean() > (0.22 if length < 6 * size else 0.4 if length < 15 * size else 0.7):
-        return None
-    if length < 6 * size and np.count_nonzero(stroke) > 0.4 * size * length:
-        return None
-    # The dash in 2,4—4,0 makes one stroke with the bars of the fours.
-    tip, third = round(0.1 * size), length // 3
-    if may_be_dash and length < 4 * size and touched[tip:third].any() and touched[-third:-tip].any():
-        return None
-    # Away from letters the rule's ragged edge goes too.
-    near_letter = cv2.dilate(np.array([touched], np.uint8), np.ones((1, 5), np.uint8))[0] > 0
-    return np.where(near_letter, stroke, cv2.dilate(fringe, np.ones((3, 1), np.uint8)))
+def _is_brace(pixels: Array, size: float) -> bool:
+    """Whether a stroke's ends curl to one side and its middle points to the other."""
+    x = (pixels * np.arange(pixels.shape[1])).sum(axis=1) / pixels.sum(axis=1)
+    offset = (x - np.median(x)) / size
+    tip, third = max(round(size / 8), 1), len(x) // 3
+    ends = np.array([offset[:tip].mean(), offset[-tip:].mean()])
+    side = np.sign(ends.sum())
+    single = (np.diff(pixels.astype(np.int8), axis=1, prepend=0) > 0).sum(axis=1).mean() < 1.15
+    return bool(single and min(*(side * ends), (-side * offset[third:-third]).max()) > _BRACE_CURL)
+
+
+def without_column_rules(ink: Ink, levels: Array) -> tuple[Ink, list[ColumnRule]]:
+    """The ink without bits of rule, and the rules from the left.
+
+    A bit of rule looks like a 1. But some bits of a rule lie between the lines, and the rest are in line
+    with those.
+    """
+    size, boxes = ink.size, ink.boxes
+    slender = (ink.widths <= _BIT_WIDTH) & (ink.heights >= 1.8 * ink.widths)
+    level = levels[np.searchsorted((levels[1:] + levels[:-1]) / 2, bx.y_centres(boxes))]
+    off_line = np.maximum(level - boxes[:, 1], boxes[:, 3] - level) > _OFF_LINE * size
+    # A comma is off the line too, but short and stout.
+    bit = slender & off_line & (ink.heights >= np.where(ink.heights > 0.55, 0, 3 * ink.widths))
+    pieces = np.vstack([ink.upright_rules, boxes[bit]])
+    x, length = bx.x_centres(pieces), bx.heights(pieces)
+    support = (1 - abs(x[:, None] - x) / (_SPREAD * size)).clip(0) * length
+    letters = boxes[ink.is_letter & ~slender]
+    free, rules, gone, parts = np.ones(len(x), dtype=bool), [], np.zeros(len(boxes), dtype=bool), {}
+    for index in np.argsort(-support.sum(axis=1), kind="stable").tolist():
+        if not free[index]:
+            continue
+        own = free & (abs(x - x[index]) < _SPREAD * size)
+        free &= ~own
+        rule = ColumnRule(pieces[own])
+        if not own[: len(ink.upright_rules)].any():
+            beside = letters[bx.y_overlap(letters, *bx.hull(rule.pieces)[1::2]) > 0]
+            crossed = (bx.x_overlap(beside, rule.x, rule.x) == 0).sum()
+            if own.sum() < max(_FEWEST_BITS, crossed) or length[own].sum() < _SHORTEST * size:
+                continue
+        rules.append(rule)
+        near = np.flatnonzero(bx.x_overlap(boxes, rule.x - _SPREAD * size, rule.x + _SPREAD * size) > 0)
+        left, right = _course(rule, bx.y_centres(boxes[near]), size)
+        on_rule = bx.between(bx.x_centres(boxes[near]), left - _ON_RULE * size, right + _ON_RULE * size)
+        crumb = slender[near] | (ink.widths[near] < _BIT_WIDTH / 2)
+        gone[near[crumb & (on_rule | bit[near])]] = True
+        # A bit that touches a digit makes it stick out of its line.
+        fused = ~crumb & off_line[near] & (boxes[near, 0] <= right) & (boxes[near, 2] >= left)
+        fused &= (right - left < _BIT_WIDTH * size) & (ink.heights[near] > 1.15)
+        for mark, start, end in zip(near[fused].tolist(), left[fused], right[fused], strict=True):
+            x0, y0, x1, y1 = boxes[mark].tolist()
+            if bx.y_overlap(rule.pieces, y0, y1).max() > -size:
+                parts[mark] = [(x0, y0, max(int(start), x0), y1), (min(int(end), x1), y0, x1, y1)]
+    ink = ink.with_parts(parts)
+    return ink[~np.append(gone, np.zeros(len(ink.boxes) - len(gone), bool))], sorted(rules, key=lambda r: r.x)
+
+
+def _course(rule: ColumnRule, y: Array, size: float) -> tuple[Array, Array]:
+    """The rule's left and right edge at each height, from the pieces nearest to it."""
+    pieces = rule.pieces
+    distance = np.maximum(pieces[:, 1] - y[:, None], y[:, None] - pieces[:, 3]).clip(0)
+    close = distance <= distance.min(axis=1, keepdims=True) + size
+    return np.where(close, pieces[:, 0], np.inf).min(axis=1), np.where(close, pieces[:, 2], 0).max(axis=1)

@@ -1,0 +1,137 @@
+"""Cutting a table's lines into entries, and saying how far each cut can be trusted."""
+
+import numpy as np
+
+from braketables.read.scan import boxes as bx
+from braketables.read.scan.boxes import Array
+from braketables.read.scan.structure.columns import Separator, split_at
+from braketables.read.scan.structure.ink import Ink
+from braketables.read.scan.structure.words import Word, is_one_number, joined
+
+# A phrase may reach this far into the next column without spanning it.
+_OVERHANG = 0.8
+# Two headings are at least this far apart, or this share of the white between their columns.
+_HEADINGS_APART, _CHANNEL_SHARE = 0.9, 0.55
+# Two decimal points of a column stand within this distance of each other.
+_IN_LINE = 0.25
+# Ink beside a number could be a part of it from this area, in square sizes, and within this distance.
+_TELLING_INK, _BESIDE = 0.02, 0.9
+# The probability that a number is whole: with ink beside it that nothing explains, where its leading point
+# may be a leader or the reverse, where it was cut from a neighbour by its column alone, and where it lies
+# across a separator.
+_BESIDE_STRAY, _AFTER_LEADERS, _CUT_APART, _ACROSS_COLUMNS = 0.95, 0.7, 0.98, 0.8
+
+
+def entries_of(phrases: list[list[Word]], separators: list[Separator], ink: Ink, heading: bool) -> list[Word]:
+    """The entries of one line, each with its columns."""
+    xs = np.array([separator.x for separator in separators])
+    entries: list[Word] = []
+    for phrase in phrases:
+        for words in _cut(phrase, separators, ink, heading):
+            entry = joined(words)
+            reach = min(_OVERHANG * ink.size, (entry.box[2] - entry.box[0]) / 2)
+            first, last = np.searchsorted(xs, [entry.box[0] + reach, entry.box[2] - reach]).tolist()
+            if entries and entries[-1].last >= first:
+                previous = entries[-1]
+                if previous.first < first and (entry.is_figures or not previous.is_text):
+                    previous.last = first - 1
+                else:
+                    first = previous.first
+                    # Hyphens may serve as leaders.
+                    entry = previous if previous.is_text and entry.is_dash else joined([previous, entry])
+                    entries.pop()
+            entry.first, entry.last = first, last
+            if first < last and entry.is_figures and not heading:
+                entry.cut = _ACROSS_COLUMNS
+            entries.append(entry)
+    return entries
+
+
+def _cut(phrase: list[Word], separators: list[Separator], ink: Ink, heading: bool) -> list[list[Word]]:
+    """A phrase in one part for each column, unless it is text that runs across them."""
+    size = ink.size
+    crossed = [each for each in separators if phrase[0].box[0] < each.x < phrase[-1].box[2]]
+    if not crossed:
+        return [phrase]
+
+    def straddles(word: Word, separator: Separator) -> bool:
+        return word.box[0] + size / 2 < separator.x < word.box[2] - size / 2
+
+    words = []
+    for word in phrase:
+        for separator in crossed:
+            close = not is_one_number(word.text.text) or (not heading and (separator.tight or separator.rule))
+            if not (word.is_figures and close and straddles(word, separator)):
+                continue
+            if halves := split_at(word, _gap_near(word, separator.x, ink), ink):
+                for half in halves:
+                    half.text, half.cut = word.text, 1.0 if separator.tight else _CUT_APART
+                words.append(halves[0])
+                word = halves[1]
+        words.append(word)
+
+    runs_across = any(word.is_text and straddles(word, each) for word in words for each in crossed)
+    parts = [words[:1]]
+    for index, word in enumerate(words[1:], 1):
+        before = words[index - 1]
+        separator = next((each for each in crossed if before.x < each.x <= word.x), None)
+        gap = word.box[0] - before.box[2]
+        if separator is None or (heading and _is_open(separator, word.y, ink)):
+            apart = False
+        elif not before.is_text and not word.is_text and not runs_across:
+            apart = True
+        elif heading:
+            room = _CHANNEL_SHARE * separator.width if separator.width else size
+            apart = not runs_across and gap > min(_HEADINGS_APART * size, room)
+        else:
+            apart = not runs_across or (not any(each.is_text for each in words[index:]) and len(crossed) < 2)
+        parts.append([word]) if apart else parts[-1].append(word)
+    return parts
+
+
+def _is_open(separator: Separator, y: float, ink: Ink) -> bool:
+    """Whether a rule stops short of a line to which others run, leaving room for a wide heading."""
+    if separator.rule is None or bx.y_overlap(separator.rule.pieces, y, y).max() > -ink.size / 2:
+        return False
+    whole = bx.heights(separator.rule.pieces).sum() > 0.8 * np.ptp(separator.rule.pieces[:, 1::2])
+    return bool(whole and (bx.y_overlap(ink.upright_rules, y, y) == 0).any())
+
+
+def _gap_near(word: Word, x: float, ink: Ink) -> float:
+    """The middle of the widest gap in a word that is close to `x`."""
+    gaps = bx.runs(bx.coverage(ink.boxes[word.marks], word.box[2]) == 0)[1:]
+    distance = np.maximum(gaps[:, 0] - x, x - gaps[:, 1]).clip(0)
+    merit = np.where(distance < ink.size / 2, np.diff(gaps)[:, 0] - distance, -np.inf)
+    return float(gaps[merit.argmax()].mean()) if np.isfinite(merit).any() else x
+
+
+def settle_leading_points(entries: list[Word], ink: Ink) -> None:
+    """The last dot of leaders is a decimal point if the column's other numbers have theirs at that x."""
+    for entry in entries:
+        if entry.point is None or not entry.is_figures or not entry.text.text.replace(" ", "").isdigit():
+            continue
+        x = bx.x_centres(ink.boxes[[entry.point]])[0]
+        marks = [
+            m for other in entries if other.first == entry.first and other.is_figures for m in other.marks
+        ]
+        under = ink[np.array(marks)]
+        there = bx.x_overlap(under.boxes, x - _IN_LINE * ink.size / 2, x + _IN_LINE * ink.size / 2) > 0
+        points, digits = (there & ~under.is_letter).sum(), (there & under.is_letter).sum()
+        if points > digits:
+            entry.marks = [entry.point, *entry.marks]
+            entry.box = bx.hull(ink.boxes[entry.marks])
+        elif not digits and not any(
+            other.is_figures and not other.point for other in entries if other.first == entry.first
+        ):
+            entry.cut = _AFTER_LEADERS
+
+
+def doubt_stray_ink(entries: list[Word], strays: Array, braces: Array, ink: Ink) -> None:
+    """Lowers the trust in each number beside which lies a mark that is no part of a cell, rule or leader."""
+    boxes = ink.boxes[strays[ink.areas[strays] >= _TELLING_INK * ink.size**2]]
+    for entry in entries:
+        if entry.is_figures and bx.inside(boxes, bx.grown(entry.box, _BESIDE * ink.size, 0)).any():
+            entry.cut = min(entry.cut, _BESIDE_STRAY)
+        # A digit that touches a brace is lifted with it.
+        if any(bx.overlap(brace, bx.grown(entry.box, ink.size / 4, 0)) for brace in braces.tolist()):
+            entry.cut = min(entry.cut, _BESIDE_STRAY)

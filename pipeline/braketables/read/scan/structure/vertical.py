@@ -1,0 +1,98 @@
+"""Lines of text that run up or down the page, as the headings of narrow columns do."""
+
+import numpy as np
+
+from braketables.read.scan import boxes as bx
+from braketables.read.scan.boxes import Array
+from braketables.read.scan.structure.ink import Ink
+from braketables.read.scan.structure.words import Word
+from braketables.read.scan.text.line import Line
+from braketables.read.scan.text.reader import Reader
+
+# The widest gap in a turned line, and between the letters of one of its words.
+_WORD_GAP, _LETTER_GAP = 1.1, 0.22
+# The marks of a turned line are between these widths. The line is at least this long, unless it stands
+# beside a longer one, and at most this long.
+_THICKNESS, _SHORTEST, _LONGEST = (0.33, 1.7), 1.9, 30
+# Letters that are spaced out form no words, but this share of them lies on its side.
+_LYING = 0.7
+# Turned, only m, w and letters that touch are taller than wide. They make less than this share of a line.
+_STANDING = 0.5
+# So much of a line is read to see whether it is text, and it must be read with this confidence.
+_TRIAL, _LEGIBLE = 5, 0.75
+
+
+def vertical_lines(ink: Ink, reader: Reader) -> list[Word]:
+    """Shape proposes the lines, and reading tells them from a column of digits or a brace."""
+    size, walls = ink.size, bx.transposed(ink.level_rules)
+    chosen = np.flatnonzero(bx.between(ink.widths, *_THICKNESS) & (ink.heights > 0.1))
+    if not len(chosen):
+        return []
+    boxes = bx.transposed(ink.boxes[chosen])
+    length = bx.widths(boxes)
+    line = bx.chain(boxes, _WORD_GAP * size, size / 8, walls)
+    lines = bx.hulls(boxes, line)
+
+    def share(flag: Array) -> Array:
+        return np.bincount(line, flag * length) / np.bincount(line, length)
+
+    def in_word(marks: Array, between: Array) -> Array:
+        word = bx.chain(marks, _LETTER_GAP * size, size / 8, between)
+        return bx.widths(bx.hulls(marks, word))[word] > 1.5 * size
+
+    upward, across = share(in_word(boxes, walls)), share(in_word(ink.boxes[chosen], ink.upright_rules))
+    lying = share((length < bx.heights(boxes)) & (length < 0.85 * size) & ~ink.is_dash[chosen])
+    slender = (bx.heights(lines) < _THICKNESS[1] * size) & (bx.widths(lines) < _LONGEST * size)
+    slender &= (
+        share(bx.between(length, 1.15 * bx.heights(boxes), 1.25 * size) & (length > size / 2)) < _STANDING
+    )
+    likely = slender & (bx.widths(lines) > _SHORTEST * size)
+    likely &= (upward > np.maximum(across, 0.5)) | (
+        (lying > _LYING) & (across < 0.5) & (np.bincount(line) > 3)
+    )
+
+    words = {index: _word(ink, chosen[line == index]) for index in np.flatnonzero(likely).tolist()}
+    found = _legible(words, ink, reader)
+    downward = sum(word.downward for word in found.values()) > len(found) / 2
+    # A short or worn line is known by the line beside it.
+    for index in np.flatnonzero(slender & ((lying > 0.5) | (upward > 0.5))).tolist() * 2 if found else []:
+        left, top, right, bottom = lines[index].tolist()
+        beside = lines[list(found)]
+        beside = beside[bx.x_overlap(beside, left, right) > np.minimum(bx.widths(beside), right - left) * 0.8]
+        if index not in found and (bx.y_overlap(beside, top, bottom) > -0.7 * size).any():
+            found[index] = _word(ink, chosen[line == index])
+
+    # Each line takes its points, accents and narrow letters.
+    free = ~(ink.is_letter & (ink.widths > _THICKNESS[0]))
+    free[[mark for word in found.values() for mark in word.marks]] = False
+    complete = []
+    for word in found.values():
+        small = free & bx.inside(ink.boxes, bx.grown(word.box, size / 10, size / 2))
+        small &= ink.heights < 3 * ink.widths
+        free &= ~small
+        complete.append(_word(ink, np.append(word.marks, np.flatnonzero(small))))
+        complete[-1].downward = downward
+    return complete
+
+
+def _word(ink: Ink, marks: Array) -> Word:
+    word = Word.of(ink, marks.tolist(), 0)
+    word.y, word.vertical = (word.box[1] + word.box[3]) / 2, True
+    return word
+
+
+def _legible(words: dict[int, Word], ink: Ink, reader: Reader) -> dict[int, Word]:
+    """Those that read as text upward or, failing that, downward."""
+    found = {}
+    for downward in (False, True):
+        rest = {index: word for index, word in words.items() if index not in found}
+        pictures = []
+        for word in rest.values():
+            word.downward = downward
+            whole = word.line(ink)
+            pictures.append(Line(whole.pixels[:, : round(_TRIAL * ink.size)], whole.size, whole.middle))
+        for (index, word), text in zip(rest.items(), reader.read_words(pictures), strict=True):
+            # A column of digits, turned, reads as a few round letters over and over.
+            if text.confidence > _LEGIBLE and len(set(filter(str.isalnum, text.text))) >= 3:
+                found[index] = word
+    return found

@@ -1,0 +1,218 @@
+"""Grouping a line's marks into words, and telling leaders from points."""
+
+import re
+from collections import defaultdict
+from dataclasses import dataclass, field
+from itertools import groupby
+
+import numpy as np
+
+from braketables.read.grid import Box
+from braketables.read.scan import boxes as bx
+from braketables.read.scan.structure.ink import Ink
+from braketables.read.scan.text.line import Line, Text
+
+DITTO, DASHES = '"', "-–—"
+ELLIPSIS = 3
+# A gap is a space if it is this much wider than the table's usual gap between letters.
+_SPACE = 0.3
+# A dot is no larger than this. Dots of one run of leaders are level to within the second distance.
+_DOT, _LEVEL = 0.4, 0.14
+# A point that belongs to a word is no farther from it than this.
+_POINT_REACH = 0.55
+# A dot is out of step with its leaders if its distance from them differs by this share of their pitch.
+_OUT_OF_STEP = 0.3
+# A dash is a hyphen or an en dash under these widths.
+_DASH_WIDTHS = (0.68, 0.86)
+# The confidence of a mark that is known by its shape alone.
+_DASH_CONFIDENCE, _DITTO_CONFIDENCE = 0.99, 0.9
+# Room beside a word, in which a point too faint to be a mark may lie.
+_MARGIN = 0.3
+
+_DIGITS = r"(\d{1,7}|\d{1,3}([,. ]\d{3})+)"
+_FRACTION = r"([¼-¾⅐-⅞]|\d{1,2}[/⁄]\d{1,3})"
+_NUMBER = re.compile(
+    rf"[(\[]?[-−–—+±$£]? ?({_DIGITS}( ?[.,·] ?\d*| ?{_FRACTION})?|[.,·]\d+|{_FRACTION})[%°'\"*†‡)\]!¹²³⁰⁴-⁹]*"
+)
+
+
+def is_one_number(text: str) -> bool:
+    """
+    >>> [is_one_number(text) for text in ("-1,250.5", "12 480", "7 5/16", "113.86 61.27", "5346 5843")]
+    [True, True, True, False, False]
+    """
+    return bool(_NUMBER.fullmatch(text))
+
+
+@dataclass(eq=False)
+class Word:
+    """One or more words of a line: also a phrase, or an entry once it has its columns `first` to `last`.
+
+    `y` is the middle of its line. `led` holds the leaders before it, and `point` is the last of their
+    dots if that might be a leading decimal point. `by_shape` says that `text` needs no reading.
+    """
+
+    marks: list[int]
+    box: Box
+    y: float
+    text: Text = field(default_factory=lambda: Text("", 0.0))
+    by_shape: bool = False
+    vertical: bool = False
+    downward: bool = False
+    led: list[int] = field(default_factory=list)
+    point: int | None = None
+    first: int = 0
+    last: int = 0
+    # The probability that it is cut out rightly.
+    cut: float = 1.0
+
+    @classmethod
+    def of(cls, ink: Ink, marks: list[int], y: float) -> "Word":
+        left, top, right, bottom = zip(*ink.boxes[marks].tolist(), strict=True)
+        return cls(marks, (min(left), min(top), max(right), max(bottom)), y)
+
+    @property
+    def x(self) -> float:
+        return (self.box[0] + self.box[2]) / 2
+
+    @property
+    def is_figures(self) -> bool:
+        """Whether it is mostly digits."""
+        text = self.text.text
+        return sum(map(str.isnumeric, text)) > sum(map(str.isalpha, text))
+
+    @property
+    def is_text(self) -> bool:
+        return not self.is_figures and any(map(str.isalpha, self.text.text))
+
+    @property
+    def is_dash(self) -> bool:
+        return bool(self.text.text) and not self.text.text.strip(DASHES + " ")
+
+    def line(self, ink: Ink, column: int | None = None) -> Line:
+        """The picture that the text stage reads."""
+        if self.vertical:
+            pixels = np.rot90(
+                ink.crop(bx.grown(self.box, 2, 2), self.marks), 1 if self.downward else -1
+            ).copy()
+            return Line(pixels, max(ink.size, 0.75 * len(pixels)), len(pixels) / 2)
+        box = bx.grown(self.box, _MARGIN * ink.size, 2)
+        return Line(ink.crop(box, self.marks), ink.size, self.y - max(box[1], 0), column)
+
+
+def joined(words: list[Word]) -> Word:
+    """Neighbouring words of a line as one."""
+    if len(words) == 1:
+        return words[0]
+    start = words[0]
+    text = Text(" ".join(word.text.text for word in words), min(word.text.confidence for word in words))
+    box = bx.hull(bx.as_boxes([word.box for word in words]))
+    # Three dots within a text stand for something left out.
+    omissions = [
+        mark for word in words[1:] if len(word.led) <= ELLIPSIS and word.is_text for mark in word.led
+    ]
+    marks = [mark for word in words for mark in word.marks] + omissions
+    cut = min(word.cut for word in words)
+    return Word(marks, box, start.y, text, led=start.led, point=start.point, cut=cut)
+
+
+class WordFinder:
+    """Finds words by the spacing that is usual in one table."""
+
+    def __init__(self, ink: Ink, line_of: bx.Array) -> None:
+        self.ink, self.size = ink, ink.size
+        self.boxes = ink.boxes.tolist()
+        self.is_letter, self.is_dash = ink.is_letter.tolist(), ink.is_dash.tolist()
+        self.is_dot = (np.maximum(ink.widths, ink.heights) <= _DOT) & ~ink.is_dash
+        # Figures are all set on one width, so a 1 or a point has more white around it than other marks.
+        letters = np.flatnonzero(ink.is_letter & (line_of >= 0))
+        usual = min(float(np.median(bx.widths(ink.boxes[letters]))), 0.7 * self.size)
+        pad = (np.where(ink.is_letter, usual, usual / 2) - bx.widths(ink.boxes)).clip(0) / 2
+        self.left, self.right = ink.boxes[:, 0] - pad, ink.boxes[:, 2] + pad
+        letters = letters[np.lexsort((self.left[letters], line_of[letters]))]
+        gaps = self.left[letters[1:]] - self.right[letters[:-1]]
+        gaps = gaps[bx.between(gaps, 0, self.size)]
+        self.space = _SPACE * self.size + (float(np.percentile(gaps, 40)) if len(gaps) else 0)
+        # The marks that are leaders, or that stand alone and are too small to be anything.
+        self.leaders: list[int] = []
+        self.strays: list[int] = []
+
+    def words(self, marks: list[int], y: float) -> list[Word]:
+        """The words among marks of one line that no rule parts."""
+        marks = sorted(marks, key=lambda mark: self.boxes[mark][0])
+        leaders, points = self._leaders(marks)
+        self.leaders += leaders
+        groups: list[list[int]] = []
+        edge, led = -np.inf, defaultdict(list)
+        for mark in marks:
+            if mark in leaders:
+                edge = -np.inf
+                led[len(groups)].append(mark)
+                continue
+            if self.left[mark] - edge > self.space:
+                groups.append([])
+            groups[-1].append(mark)
+            edge = max(edge, self.right[mark])
+
+        words = [self._word(group, y) for group in groups]
+        for index, word in enumerate(words):
+            word.led, word.point = led[index], points.get(word.marks[0])
+        solid = [word for word in words if word.by_shape or self._is_solid(word)]
+        for word in (word for word in words if word not in solid):
+            gaps = [max(other.box[0] - word.box[2], word.box[0] - other.box[2]) for other in solid]
+            if min(gaps, default=np.inf) < _POINT_REACH * self.size:
+                host = solid[int(np.argmin(gaps))]
+                host.marks, host.box = host.marks + word.marks, bx.union(host.box, word.box)
+            else:
+                self.strays += word.marks
+        return solid
+
+    def _is_solid(self, word: Word) -> bool:
+        """Whether there is a letter in it, or the fragments of one."""
+        if any(self.is_letter[mark] for mark in word.marks):
+            return True
+        tall = word.box[3] - word.box[1] > 0.55 * self.size or word.box[2] - word.box[0] > 0.6 * self.size
+        return tall and self.ink.areas[word.marks].sum() > 0.07 * self.size**2
+
+    def _word(self, marks: list[int], y: float) -> Word:
+        word = Word.of(self.ink, marks, y)
+        width, height = (word.box[2] - word.box[0]) / self.size, (word.box[3] - word.box[1]) / self.size
+        if height < 0.36 and any(self.is_dash[mark] for mark in marks):
+            dash = DASHES[int(np.searchsorted(_DASH_WIDTHS, width))]
+            word.text, word.by_shape = Text(dash, _DASH_CONFIDENCE), True
+        elif len(marks) == 2 and height < 0.62 and width < 0.9 and self._are_ticks(*marks):
+            word.text, word.by_shape = Text(DITTO, _DITTO_CONFIDENCE), True
+        return word
+
+    def _are_ticks(self, one: int, other: int) -> bool:
+        """Whether two marks are the like strokes of a ditto mark."""
+        boxes = self.ink.boxes[[one, other]]
+        upright = (bx.heights(boxes) > np.maximum(1.25 * bx.widths(boxes), 0.24 * self.size)).all()
+        return bool(upright and np.ptp(boxes[:, 1::2], axis=0).max() < _LEVEL * self.size)
+
+    def _leaders(self, marks: list[int]) -> tuple[set[int], dict[int, int]]:
+        """The leader dots, and for the mark after a run its last dot, if that could be a decimal point."""
+        boxes, size = self.boxes, self.size
+        leaders: set[int] = set()
+        points = {}
+        for is_dot, group in groupby(enumerate(marks), key=lambda pair: self.is_dot[pair[1]]):
+            places, run = zip(*group, strict=True)
+            if not is_dot or len(run) < 2:
+                continue
+            level = np.median([boxes[mark][3] for mark in run])
+            dots = [mark for mark in run if abs(boxes[mark][3] - level) <= _LEVEL * size]
+            x = np.array([boxes[mark][0] + boxes[mark][2] for mark in dots]) / 2
+            if len(dots) < 2 or x[-1] - x[0] < 0.3 * size or (len(dots) == 2 and self._are_ticks(*dots)):
+                continue
+            before = boxes[dots[0]][0] - boxes[marks[places[0] - 1]][2] if places[0] else np.inf
+            following = marks[places[-1] + 1] if places[-1] + 1 < len(marks) else None
+            after = np.inf if following is None else boxes[following][0] - boxes[dots[-1]][2]
+            pitch = np.median(np.diff(x[:-1])) if len(dots) > 2 else size / 2
+            if following is not None and after < _POINT_REACH * size:
+                if x[-1] - x[-2] > (1 + _OUT_OF_STEP) * pitch + (len(dots) == 2) * size / 2:
+                    dots.pop()
+                else:
+                    points[following] = dots[-1]
+            # The full stop of an abbreviation.
+            leaders.update(dots[1:] if before < 0.2 * size and len(dots) < 3 else dots)
+        return leaders, points

@@ -88,7 +88,8 @@ def test_the_review_stays_within_the_filters(open_at):
 @pytest.mark.parametrize("view", ["cell", "table"])
 def test_all_is_in_sight_and_nothing_moves(open_at, size, view):
     def places():
-        return [page.locator(each).bounding_box() for each in ("#card h2", ".candidates", grid, "#controls")]
+        script = "(all) => all.map((each) => document.querySelector(each).getBoundingClientRect().toJSON())"
+        return page.evaluate(script, ["#card h2", ".candidates", grid, "#controls"])
 
     grid, raw_text = ("#grid", "#print") if view == "table" else (".neighbours", ".print")
     page = open_at(LOST_A, view, size)

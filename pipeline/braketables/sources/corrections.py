@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Mapping
 from difflib import get_close_matches
+from functools import lru_cache
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
@@ -84,11 +85,17 @@ class CorrectionsFile(Strict):
     correction: list[Correction] = []
 
 
+@lru_cache(maxsize=4)
+def parse_corrections(text: str, path: Path) -> CorrectionsFile:
+    """Cached, since review reads the file several times for each decision."""
+    return parse_toml(text, CorrectionsFile, path)
+
+
 class Corrections:
     def __init__(self, folder: Path) -> None:
         self.path = folder / CORRECTIONS_FILE
         self._text = read_text(self.path) if self.path.exists() else ""
-        self.entries = parse_toml(self._text, CorrectionsFile, self.path).correction
+        self.entries = list(parse_corrections(self._text, self.path).correction)
 
     def _error(self, index: int, key: str, cause: str, remedy: str) -> InputError:
         return InputError(cause, remedy, self.path, line_of(self._text, ("correction", index, key)))

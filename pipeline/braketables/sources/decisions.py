@@ -17,8 +17,7 @@ from tomlkit.items import AoT
 from braketables.atomic import write_atomically
 from braketables.errors import BrakeTablesError, OutputError
 from braketables.read.decode import decode, read_bytes
-from braketables.read.toml import parse_toml
-from braketables.sources.corrections import CORRECTIONS_FILE, Correction, CorrectionsFile, in_words
+from braketables.sources.corrections import CORRECTIONS_FILE, Correction, in_words, parse_corrections
 
 _NEW_FILE = "format = 1\n"
 _LOCK_WAIT_S = 10
@@ -154,7 +153,7 @@ def _content(path: Path) -> bytes | None:
 def _swap(path: Path, edits: Sequence[Edit], cell_of: CellOf) -> tuple[bytes | None, bytes]:
     before = _content(path)
     text = _NEW_FILE if before is None else decode(before, path)
-    content = parse_toml(text, CorrectionsFile, path)
+    content = parse_corrections(text, path)
     places = {cell_of(entry): place for place, entry in enumerate(content.correction)}
     for edit in edits:
         if (found := content.correction[places[edit.cell]] if edit.cell in places else None) != edit.old:
@@ -167,7 +166,7 @@ def _swap(path: Path, edits: Sequence[Edit], cell_of: CellOf) -> tuple[bytes | N
     replaced = {places[edit.cell]: edit.new for edit in edits if edit.old}
     added = [edit.new for edit in edits if edit.new and not edit.old]
     after = _encoded(_edited(text, replaced, added), before or b"")
-    parse_toml(decode(after, path), CorrectionsFile, path)
+    parse_corrections(decode(after, path), path)
     write_atomically(path, after)
     return before, after
 

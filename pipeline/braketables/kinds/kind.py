@@ -1,12 +1,16 @@
 """The object by which the rest of the package knows a kind of table."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 from braketables.kinds.base import Draft, TableLayout
+from braketables.kinds.derivation import Derivation
 from braketables.kinds.plots import Figure
 from braketables.read.passages import Passage
+
+# In `Kind.shows`, for a kind whose fields each layout names. Those of its cells that have labels get rows.
+ANY_FIELD = ""
 
 
 def one_table_each(page: Sequence[Passage]) -> list[list[Passage]]:
@@ -25,7 +29,8 @@ class Kind:
     # table that is not of this kind, and MisfitError for one that is but cannot be laid out.
     fill: Callable[[Draft, Any], None]
     # For each dataset that it gives rows to, its own first: the columns that show a cell's value, each with
-    # that cell's field. The gate holds these columns against `cells`.
+    # that cell's field, or with several separated by spaces, of which the first that the row names counts.
+    # The gate holds these columns against `cells`, and wants a row for every cell of such a field.
     shows: Mapping[str, Mapping[str, str]]
     # Groups the passages of a page into tables that may be of this kind. None if it needs a written layout.
     tables_on: Callable[[Sequence[Passage]], list[list[Passage]]] | None = None
@@ -34,3 +39,7 @@ class Kind:
     in_lines: bool = False
     # It takes any table, and so is tried after all others.
     takes_any: bool = False
+    # For each dataset with columns that are neither in `shows` nor labels: what the gate expects in them.
+    derives: Mapping[str, Derivation] = field(default_factory=dict)
+    # Fields of `shows` whose cells need no row if another cell with the same labels has one.
+    spare_fields: Collection[str] = ()

@@ -14,6 +14,8 @@ _PLAIN = re.compile(rf"(\d*)(?:{_MARK}(\d+))?", re.ASCII)
 _GROUPED = re.compile(
     rf"([1-9]\d{{0,2}}([,. '’\u00a0\u2009\u202f])\d{{3}}(?:\2\d{{3}})*)(?:(?!\2){_MARK}(\d+))?", re.ASCII
 )
+# Most numbers are like this, and can be read in only one way.
+_SIMPLE = re.compile(r"(?:0|[1-9]\d{0,9})(?:[.,](\d\d?|\d{4,5}))?", re.ASCII)
 _FRACTION_GLYPH = re.compile("[¼-¾⅐-⅞]")
 _RAISED_FRACTION = re.compile("[⁰¹²³⁴-⁹]+[/⁄][₀-₉0-9]+")
 _FRACTION = re.compile(r"(?:(0|[1-9]\d{0,8})[ -]+)?([1-9]\d?)/([1-9]\d?)", re.ASCII)
@@ -71,6 +73,8 @@ def fraction_step(text: str) -> float | None:
     >>> fraction_step("14½"), fraction_step("9-3/4"), fraction_step("14,5")
     (0.5, 0.25, None)
     """
+    if text.isascii() and "/" not in text:
+        return None
     fraction = _fraction(split_sign(without_marks(text))[1])
     return 1 / fraction[1] if fraction else None
 
@@ -86,6 +90,8 @@ def spellings(text: str) -> list[Spelling]:
     >>> spellings("19-1/4")
     [Spelling(value=19.25, decimals=2)]
     """
+    if simple := _SIMPLE.fullmatch(text):
+        return [Spelling(float(text.replace(",", ".")), len(simple[1] or ""))]
     sign, text = split_sign(without_marks(text))
     if fraction := _fraction(text):
         digits = f"{float(fraction[0]):.{_FRACTION_DECIMALS}f}".rstrip("0")

@@ -17,6 +17,8 @@ _MARKS = re.compile(r"^[\[(]\s*(?=.*\d)|(?<=\d)\s*[\])%*†‡]+$")
 _RAISED_FOOTNOTE = re.compile(r"(?<=\d) ?[¹²³⁴-⁹]\)?$")
 # As in 12s, which may be shillings or a slip as well as seconds.
 _LETTER_AFTER_DIGIT = re.compile(r"\d[a-zA-Z]\.?$")
+# Most cells are no more than this, and need no further look.
+_DIGITS = re.compile(r"\d+(?:[.,]\d+)?")
 _YEAR = re.compile(r"(?:1[789]|20)\d\d")
 # The rows that show what a column holds, and how many of them can be headings that hold numbers.
 _SAMPLE_ROWS, _MOST_NUMERIC_HEADINGS = 2000, 3
@@ -44,6 +46,8 @@ class Structure:
 
 
 def _edited(cell: Cell, marks: re.Pattern[str]) -> Cell:
+    if _DIGITS.fullmatch(cell.text) and not cell.alternatives:
+        return cell
     text = marks.sub("", cell.text.strip())
     if text == cell.text and not cell.alternatives:
         return cell
@@ -101,7 +105,11 @@ def plain_structure(grid: Grid) -> Structure:
 
 def _bare(text: str) -> str:
     """A number without its marks and its unit."""
-    return text if text.isdigit() else _RAISED_FOOTNOTE.sub("", split_unit(_MARKS.sub("", text.strip()))[0])
+    return (
+        text
+        if _DIGITS.fullmatch(text)
+        else _RAISED_FOOTNOTE.sub("", split_unit(_MARKS.sub("", text.strip()))[0])
+    )
 
 
 def _numeric_columns(rows: Rows, is_typed: bool) -> set[int]:
@@ -120,7 +128,11 @@ def _numeric_columns(rows: Rows, is_typed: bool) -> set[int]:
 
 def _holds_values(cells: Sequence[Cell], numeric: Collection[int]) -> bool:
     texts = [cell.text for cell in cells if cell.column in numeric]
-    return 2 * sum(text.isdigit() or looks_numeric(_bare(text)) for text in texts) >= len(texts) > 0
+    return (
+        2 * sum(bool(_DIGITS.fullmatch(text)) or looks_numeric(_bare(text)) for text in texts)
+        >= len(texts)
+        > 0
+    )
 
 
 def _is_heading(row: int, rows: Rows, below: Sequence[int], numeric: Collection[int], is_typed: bool) -> bool:
@@ -166,7 +178,8 @@ def _take_units(structure: Structure, column: int, cells: Sequence[Cell], is_typ
     units = {
         cell.row: unit
         for cell in cells
-        if not cell.text.isdigit() and (unit := UNITS["%"] if "%" in cell.text else split_unit(cell.text)[1])
+        if not _DIGITS.fullmatch(cell.text)
+        and (unit := UNITS["%"] if "%" in cell.text else split_unit(cell.text)[1])
     }
     usual = [unit for unit, count in Counter(units.values()).items() if 2 * count > len(cells)]
     clear = {cell.row for cell in cells if is_typed and not _LETTER_AFTER_DIGIT.search(cell.text)}

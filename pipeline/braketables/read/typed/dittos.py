@@ -7,6 +7,7 @@ from dataclasses import replace
 from braketables.read.grid import Cell, Grid
 
 _MARK = r"""(?:["„“”〃″»]|''|,,|(?:do|dto|dito|ditto|detto|desgl|dgl|id|idem)\b\.?)"""
+_ANY_MARK = re.compile(_MARK, re.IGNORECASE)
 _DITTO = re.compile(rf"(?:[-–—] ?)?{_MARK}(?:\s*{_MARK})*(?: ?[-–—])?", re.IGNORECASE)
 
 
@@ -24,6 +25,8 @@ def resolve_dittos(grid: Grid, first_row: int = 0) -> Grid:
 
     A mark stays as it is where nothing stands above it, or a blank does. It reaches over a section's title.
     """
+    if not _ANY_MARK.search("\n".join(cell.text for cell in grid.cells)):
+        return grid
     titles = _section_titles(grid)
     above: dict[int, Cell] = {}
     resolved: dict[tuple[int, int], Cell] = {}

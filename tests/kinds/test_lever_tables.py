@@ -103,3 +103,10 @@ def test_an_end_weight_off_the_line_is_not_moved_onto_it(tmp_path):
 def test_columns_a_and_b_of_something_else_are_refused(tmp_path):
     rows = [[f"{k}-{k + 1}", 100 + 10 * k, 50 + 5 * k] for k in range(5, 15)]
     assert "do not add up" in refusal(levers(tmp_path, [["weight (t)", "a (mm)", "b (mm)"], *rows]))
+
+
+def test_a_blank_arm_is_a_lost_cell_that_the_length_fixes(tmp_path):
+    rows = classes()
+    wanted, rows[4][2] = rows[4][2], ""
+    row = levers(tmp_path, [HEADING, *rows]).rows[4]
+    assert (row["a_mm"], row["status"]) == (wanted, "inferred")

@@ -14,6 +14,8 @@ from braketables.schema.units import Unit, find_unit
 
 # Dashes and dots stand where a table has no value.
 NIL = re.compile(r"[\s—–\-.…·]*")
+# A scanned cell without text is blank in print from this confidence on; below it, it has unread ink.
+SURELY_BLANK = 0.9
 RESTATE = (
     "Check the kind of table. If it is right, make the headings plainer, or restate them in source.toml."
 )
@@ -33,6 +35,8 @@ class Column:
     cells: dict[int, Cell] = field(default_factory=dict)
     # Rows in which it has a dash.
     nil_rows: set[int] = field(default_factory=set)
+    # By row: cells of a scan that have ink, of which nothing could be read.
+    lost: dict[int, Cell] = field(default_factory=dict)
 
     @property
     def meanings(self) -> list[Meaning]:
@@ -224,11 +228,14 @@ def read_headings(grid: Grid, restated: Mapping[int, str] | None = None) -> Head
     damaged, width = grid.origin != "typed", grid.shape[1]
     rows: dict[int, list[Cell]] = defaultdict(list)
     nil_rows: dict[int, set[int]] = defaultdict(set)
+    lost: dict[int, dict[int, Cell]] = defaultdict(dict)
     for cell in sorted(grid.cells, key=lambda cell: (cell.row, cell.column)):
         if not NIL.fullmatch(cell.text):
             rows[cell.row].append(_without_marks(cell))
         elif cell.text.strip():
             nil_rows[cell.column].add(cell.row)
+        elif cell.confidence is not None and cell.confidence < SURELY_BLANK:
+            lost[cell.column][cell.row] = cell
     body = _body_rows(rows, damaged)
     first, in_body = body[0] if body else 0, set(body)
     above = [cells for row, cells in rows.items() if row < first and not numbers_the_columns(cells)]
@@ -241,7 +248,7 @@ def read_headings(grid: Grid, restated: Mapping[int, str] | None = None) -> Head
         for cell in rows[row]:
             columns[cell.column].cells[row] = cell
     for column in columns:
-        column.nil_rows = nil_rows[column.index]
+        column.nil_rows, column.lost = nil_rows[column.index], lost[column.index]
         if restated and column.index + 1 in restated:
             column.own, column.groups = meaning_of(restated[column.index + 1]), []
         _take_unit_from_cells(column)

@@ -30,11 +30,11 @@ from braketables.workflows.recognise import (
     Keys,
     assumed_units,
     by_page,
-    given_keys,
     kinds_for,
     notes_on,
     recognise,
     table_name,
+    with_keys,
 )
 
 _RESERVED = (SOURCE_FILE, "corrections.toml")
@@ -216,7 +216,7 @@ def add(
     own_keys = declared.content.model_dump(include={"columns", "decimal_mark"}) if declared else {}
     if any(own_keys.values()):
         kinds = [each for each in kinds if each.takes_any] or kinds
-    given = given_keys(
+    kinds, given = with_keys(
         kinds,
         strokes=tuple(strokes),
         pressures=tuple(pressures),

@@ -20,16 +20,16 @@ from braketables.repair.relations.declarations import DeclaredRelations, Relatio
 from braketables.schema.fields import DATASETS
 from braketables.sources.expectations import Expectations
 from braketables.sources.reading import Progress, read_passages
-from braketables.workflows.curate import resolve_drafts, rows_of
+from braketables.workflows.curate import audit, resolve_drafts, rows_of
 from braketables.workflows.recognise import (
     File,
     Keys,
     by_page,
-    given_keys,
     kinds_for,
     notes_on,
     recognise,
     table_name,
+    with_keys,
 )
 
 
@@ -94,12 +94,14 @@ def _check_grids(result: Extracted, declared: DeclaredRelations, proofread: bool
             draft = make_draft(layout, layout.id, [grid_passage(grid)], is_trial=True)
             check_names(declared, draft.slots, FORMULAS)
             resolution = resolve_drafts([draft], content.relation)
+            audit(draft, resolution)
         except (MisfitError, InputError) as error:
             cause = error.cause if isinstance(error, MisfitError) else str(error).split("\n")[0]
             result.failures.append(InputError(cause, error.remedy, grid.file, page=grid.page))
             continue
         cells = rows_of(draft, resolution, grid.file)["cells"]
         result.cells += cells
+        result.notices += [f"{layout.id}: {note}" for note in notes_on(draft, {})]
         numbers.write_back(table, cells)
     result.rows = result.cells
 
@@ -129,7 +131,7 @@ def extract(
     if not kind and (strokes or pressures or units):
         raise UsageError("strokes, pressures and units need a kind of table", "Add --as piston-forces.")
     kinds, dataset = kinds_for(kind or None)
-    given = given_keys(
+    kinds, given = with_keys(
         kinds, strokes=tuple(strokes), pressures=tuple(pressures), units=units, proofread=proofread
     )
     declared = DeclaredRelations(Path(relations), FORMULAS) if relations else None

@@ -75,23 +75,33 @@ def _layout(kind: Kind, table_id: str, file: str, keys: Keys) -> TableLayout:
     return kind.layout.model_validate({"id": table_id, "kind": kind.name, "file": file, **own})
 
 
-def given_keys(kinds: Sequence[Kind], **options: Any) -> Keys:
-    """The layout keys that a caller has set, checked against the kinds that are to be tried."""
+def with_keys(kinds: Sequence[Kind], **options: Any) -> tuple[list[Kind], Keys]:
+    """The layout keys that a caller has set, and the kinds that can do with their values."""
     given = {
         key: list(value) if isinstance(value, tuple) else value for key, value in options.items() if value
     }
     for key, value in given.items():
-        takers = [kind for kind in kinds if key in kind.layout.model_fields]
-        if not takers:
-            raise UsageError(f"a table of the kind {kinds[0].name} has no {key}", f"Leave out --{key}.")
         if isinstance(value, list) and len(set(value)) < len(value):
             raise UsageError(f"--{key} has a number twice", "Write decimals with a point: --pressures 8,3.1.")
-        try:
-            _layout(takers[0], "table", "", {key: value})
-        except ValidationError as error:
-            cause = error.errors()[0]["msg"].removeprefix("Value error, ")
-            raise UsageError(f"--{key} is not valid: {cause}", "Give it as the table prints it.") from None
-    return given
+        refusals = {
+            kind.name: _refusal(kind, key, value) for kind in kinds if key in kind.layout.model_fields
+        }
+        if not refusals:
+            raise UsageError(f"a table of the kind {kinds[0].name} has no {key}", f"Leave out --{key}.")
+        if all(refusals.values()):
+            raise UsageError(
+                f"--{key} is not valid: {next(iter(refusals.values()))}", "Give it as the table prints it."
+            )
+        kinds = [kind for kind in kinds if not refusals.get(kind.name)]
+    return list(kinds), given
+
+
+def _refusal(kind: Kind, key: str, value: Any) -> str | None:
+    try:
+        _layout(kind, "table", "", {key: value})
+    except ValidationError as error:
+        return error.errors()[0]["msg"].removeprefix("Value error, ")
+    return None
 
 
 def table_name(file: File) -> str:

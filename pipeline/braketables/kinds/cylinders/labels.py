@@ -240,8 +240,10 @@ def label_cells(
             if key not in unread
         }
         entries = []
-        for field, column, force in (each for each in columns if row in each[1].cells):
+        for field, column, force in columns:
+            if (cell := column.cells.get(row) or (column.lost.get(row) if force else None)) is None:
+                continue
             labels: Labels = {"inch": 0.0, "brake_type": brake_type} | _stated(roles, units, force, row) | own
-            entries.append(Entry(field, CellLabels(**labels), column.cells[row], place, column, doubt))
+            entries.append(Entry(field, CellLabels(**labels), cell, place, column, doubt))
         rows += [_checked(roles, entries, unread, to_try, units)] if entries else []
     return rows

@@ -14,6 +14,7 @@ from braketables.kinds.cylinders.model import nominal_size
 from braketables.kinds.cylinders.roles import CYLINDER
 from braketables.kinds.levers.model import QUANTITY_OF, TOTAL_IN_HEADING, Block, Layout, Row, read_heading
 from braketables.kinds.printed_units import printed_decimals, scale_of, settle_units, unknown_unit, value_near
+from braketables.read.grid import Cell
 from braketables.read.passages import Passage, TextRow
 from braketables.repair.slots import Format, Text
 from braketables.repair.splitting import text_at
@@ -122,7 +123,17 @@ def _texts(passage: Passage, columns: Columns, row: int) -> dict[str, Text]:
     source, texts = passage.rows[row], {}
     spans = {cell.column: span for span, cell in source.cells.items()}
     for role, column in columns.items():
-        if role in _LABELS or (cell := column.cells.get(row)) is None:
+        if role in _LABELS:
+            continue
+        if (cell := column.cells.get(row)) is None:
+            # Every class has arms, so a blank one is lost. A dash, or a length given once, is not.
+            if role in ("a", "b") or (
+                passage.origin != "typed" and role != "total" and row not in column.nil_rows
+            ):
+                fields = ("weight_from", "weight_to") if role == "weight" else (role,)
+                texts |= dict.fromkeys(
+                    fields, Text(column.lost.get(row, Cell(row, column.index, "")), passage.origin)
+                )
             continue
         start = source.text.find(cell.text, *spans[column.index]) if column.index in spans else -1
         whole = Text(replace(cell, span=cell.span or spans.get(column.index)), passage.origin)
@@ -219,7 +230,10 @@ def _blocks(
     cuts = sorted({each.row for each in table.subheadings})
     groups: dict[tuple[int, tuple[str | None, ...]], list[Row]] = defaultdict(list)
     for row, labels in zip(table.rows, _row_labels(columns, table.rows), strict=True):
-        if (texts := _texts(passage, columns, row)).keys() & {"a", "b"}:
+        # Beside a longer block, a shorter one has empty rows.
+        own = [role for role, column in columns.items() if role not in _LABELS and row in column.cells]
+        if {"a", "b"} & set(own) or len(own) > 1 + (not alone):
+            texts = _texts(passage, columns, row)
             groups[sum(cut < row for cut in cuts), labels].append(Row(passage.rows[row], texts=texts))
     formats = _formats([row for rows in groups.values() for row in rows], units, passage)
     for (_, (brake_type, axles, size)), rows in groups.items():

@@ -147,3 +147,14 @@ def test_a_misreading_that_divides_by_zero_is_no_error(tmp_path):
     found = resolve(slots_of([{"x": "0", "y": "1000"}, {"x": "8", "y": "1125"}], Format()), declared).verdicts
     assert found["x1"].value == 9
     assert outcome(found["y2"]) == ("verified", 1125)
+
+
+def test_a_column_with_a_cell_in_another_unit_still_adds_up():
+    slots = slots_of([{"a": typed(text)} for text in ("340", "72", "910", "1970")])
+    slots[1].scale = 10
+    declared = """relation = [
+        { name = "down", type = "sum", of = "a", result_row = 4 },
+        { name = "up", type = "monotone", of = "a", direction = "rising" },
+    ]"""
+    checks = resolve(slots, relations(declared)).verdicts["a2"].checks
+    assert [(check.name, check.holds) for check in checks] == [("down", True), ("up", True), ("up", True)]

@@ -140,3 +140,12 @@ def test_a_fraction_keeps_its_value_and_its_precision():
     found = resolved([{"a": 43, "b": "14½"}, {"a": 42, "b": "14½"}], declared, Format((0, 1)))
     assert found["b1"].checks[0].holds
     assert outcome(found["b2"]) == ("conflict", None)
+
+
+def test_a_formula_that_often_fails_casts_no_doubt_on_the_typing():
+    ways = (143, 157, 166, 171, 189, 204, 218, 233)
+    rows = [{"speed": 21, "way": way, "rate": f"{4.1 * 21**2 / (way + 5 * (way % 2)):.1f}"} for way in ways]
+    found = resolved(rows, RATE % "", Format((0, 1)))
+    assert outcome(found["way1"]) == ("unverified", 143)
+    assert found["way1"].confidence > 0.5
+    assert outcome(found["rate1"]) == ("conflict", None)

@@ -9,7 +9,15 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 
 from braketables.repair.assessment.evidence import names_of
-from braketables.repair.relations.constraints import EPSILON, Check, Constraint, Equation, Multiple, Printed
+from braketables.repair.relations.constraints import (
+    EPSILON,
+    Check,
+    Constraint,
+    Equation,
+    Multiple,
+    Printed,
+    Sum,
+)
 from braketables.repair.search.calibration import RelationInTable, relation_in_table, works_from_print
 from braketables.repair.slots import Slot
 from braketables.repair.spelling import fraction_step
@@ -25,6 +33,8 @@ _MOST_PARTNERS = round(1 / _ANY_SLIP)
 # One digit can be changed into nine others: on average half of them larger, half smaller.
 _SLIPS_EACH_WAY = 4.5
 _DIGITS = 6
+# Slips in typing break fewer than this share of a formula's rows. A few failures show nothing.
+_TOO_MANY_FAILURES, _LEAST_FAILURES = 0.25, 4
 
 
 def _slips_within(reach: float) -> float:
@@ -52,6 +62,19 @@ def _doubts(equation: Equation, cells: Sequence[Printed], residual: float, toler
     return [min(_ONE_SLIP * count + _ANY_SLIP * cancelled, _ANY_SLIP) for count in unnoticed]
 
 
+def _estimate_slips(checks: Iterable[tuple[Equation, Check]]) -> None:
+    """A formula that fails in many typed rows was not followed closely. That is no slip in typing."""
+    formulas = defaultdict(list)
+    for equation, check in checks:
+        if not check.loose and not isinstance(equation.function, Sum):
+            formulas[relation_in_table(equation)].append((equation, check.holds))
+    for rows in formulas.values():
+        failures = sum(not holds for _, holds in rows)
+        if failures >= max(_LEAST_FAILURES, _TOO_MANY_FAILURES * len(rows)):
+            for equation, _ in rows:
+                equation.slips = max(equation.slips, failures / len(rows))
+
+
 class Screening:
     """`plain` has the typed cells that spell one likely number; `holding`, the equations they satisfy."""
 
@@ -70,6 +93,7 @@ class Screening:
             for equation in constraints
             if isinstance(equation, Equation) and (check := equation.check(self.plain))
         ]
+        _estimate_slips(checks)
         self.worked_from_print = self._worked_from_print(checks)
         self.holding: dict[Equation, Check] = {}
         self._doubts: dict[Equation, list[float]] = {}

@@ -39,7 +39,8 @@ def doubt_sums_around(
 ) -> None:
     """Take the trust from the cells of each sum that just one of the `cancelling` repairs mends."""
     for equation, check in evidence.equations if cancelling else ():
-        if isinstance(equation.function, Sum) and sum(slot in cancelling for slot in equation.slots) == 1:
+        mended = sum(slot in cancelling for slot in equation.slots) == 1
+        if mended and isinstance(equation.function, Sum) and not check.loose:
             for cell in check.cells:
                 why = f'"{check.name}" shows one of two errors that cancel, perhaps in this cell'
                 verdicts[cell].distrust(why, _MAY_CANCEL)

@@ -29,12 +29,12 @@ Margins = TypeVar("Margins", bound=Tolerant)
 _COMMON_LABELS = {"source", "table", "kind", "field"}
 
 
-def _groups(slots: Iterable[Slot], by: Sequence[str]) -> list[list[Slot]]:
-    """Slots that agree in the labels `by`. Those printed in different units are never in one group."""
+def _groups(slots: Iterable[Slot], by: Sequence[str], one_unit: bool = True) -> list[list[Slot]]:
+    """Slots that agree in the labels `by`, and with `one_unit` also in the unit in which they are printed."""
     groups: dict[tuple[Label | None, ...], list[Slot]] = defaultdict(list)
     for slot in slots:
         labels = (slot.field if key == "field" else slot.labels.get(key) for key in by)
-        groups[slot.scale, *labels].append(slot)
+        groups[slot.scale if one_unit else None, *labels].append(slot)
     return list(groups.values())
 
 
@@ -109,7 +109,7 @@ def _totals(relation: declared.Total, index: SlotIndex) -> Iterator[Constraint]:
             if parts := [part for name in names if (part := index.find(name, result))]:
                 yield _total(relation, result, parts)
         return
-    for column in _groups(index.select(relation.of, relation.where), ["table", "field"]):
+    for column in _groups(index.select(relation.of, relation.where), ["table", "field"], one_unit=False):
         parts = []
         for slot in column:
             if not _is_result_row(slot, relation.result_row):
@@ -154,14 +154,13 @@ def _runs(relation: declared.Monotone, index: SlotIndex) -> Iterator[Constraint]
     by = relation.by or ["table", "row" if along == "field" else "field"]
     margins = Tolerant(name=relation.name, loose=True)
     formula = f"not {'below' if rising else 'above'} the cell before"
-    for run in _groups(index.select(relation.of, relation.where), by):
+    for run in _groups(index.select(relation.of, relation.where), by, one_unit=False):
         if along != "field":
             run = [slot for slot in run if isinstance(slot.labels.get(along), int | float)]
             run.sort(key=lambda slot: slot.labels[along])
         for before, after in pairwise(run):
-            yield Equation(
-                margins, formula, [after, before], lambda values: values[0], bound=1 if rising else -1
-            )
+            converted = Sum([before.scale / after.scale])
+            yield Equation(margins, formula, [after, before], converted, bound=1 if rising else -1)
 
 
 def _repetitions(relation: declared.Equal, index: SlotIndex) -> Iterator[Constraint]:

@@ -78,3 +78,21 @@ def test_no_force_is_typed_into_a_layout_or_suite(folder):
         text = path.read_text(encoding="utf-8")
         content = str(tomllib.loads(text) | {"description": ""}) if path.suffix == ".toml" else text
         assert not forces & set(re.findall(r"\d+", content)), path
+
+
+def test_the_models_give_the_trusted_forces_again():
+    models = load("cylinder_models", trusted=True, family="knorr").drop(columns="status")
+    forces = load("piston_forces", trusted=True).dropna(subset="pressure_kgf_cm2")
+    rows = forces.merge(models, on=["cylinder_inch", "short_stroke"])
+    assert len(rows) > 200
+    spring = rows["spring_preload_kgf"] + rows["spring_rate_kgf_mm"] * rows["stroke_mm"]
+    assert abs(rows["area_cm2"] * rows["pressure_kgf_cm2"] - spring - rows["force_kgf"]).max() < 5
+
+
+def test_one_valve_has_one_reservoir_and_a_larger_valve_a_larger_one():
+    cells = load("cells", field=["valve", "reservoir"])
+    pairs = cells.pivot(index=["table_id", "row"], columns="field", values="value")
+    assert pairs.notna().all(axis=None)
+    distinct = pairs.drop_duplicates().sort_values("valve")
+    assert distinct["valve"].is_unique
+    assert distinct["reservoir"].is_monotonic_increasing

@@ -39,7 +39,7 @@ def no_such_cylinder(sheet: Worksheet, rows: list[Row], cylinder: float) -> GapE
         if named := [row for row in lost if brakes <= brake_codes(row["brake_type"])]:
             return missing(Gap.LOST, "brake_type", f"{subject} ({names_of(named)})", remedy)
         if unnamed := [row for row in lost if row["brake_type"] is None]:
-            subject = f"{names_of(unnamed)} have lost their headings too, but {subject} probably"
+            subject = f"no heading names it, but {subject} may be one of {names_of(unnamed)}, each of which"
             return missing(Gap.LOST, "brake_type", subject, remedy)
         return missing(Gap.NOT_PRINTED, "brake_type", f"in the tables that are left, {subject}", remedy)
     sizes = listed(

@@ -93,6 +93,12 @@ def _return_springs(sheet: Worksheet, cylinder: float, short: bool) -> dict[str,
     return sheet.snapshot.remember(("return springs", cylinder, short, "untrusted" in sheet), collect)
 
 
+def _family(sheet: Worksheet, table_id: str) -> tuple[str, str] | None:
+    """None in a dataset that names no families, where all tables count as one."""
+    table = table_of(sheet, table_id)
+    return (table["source"], table["family"]) if table.get("family") else None
+
+
 def _computed(
     sheet: Worksheet, forces: list[Row], with_pressure: set[str], pressure: float, stroke: float
 ) -> Found | None:
@@ -101,11 +107,10 @@ def _computed(
     tables = {row["table_id"] for row in forces}
     springs = _return_springs(sheet, cylinder, short)
     # Cylinders of one size share their bore and spring only within a family.
-    families = {table_of(sheet, each).get("family") or each for each in tables}
+    families = {_family(sheet, each) for each in tables}
 
     def is_kin(table_id: str) -> bool:
-        table = table_of(sheet, table_id)
-        return "family" not in table or (table["family"] or table_id) in families
+        return _family(sheet, table_id) in families
 
     candidates = [each for each in springs if (each in tables if "table" in sheet else is_kin(each))]
     areas = sheet.usable(of_cylinder(sheet, "cylinders", cylinder), "area_cm2")

@@ -20,6 +20,7 @@ from braketables.kinds import (
     cylinder_design,
     cylinder_forces,
     levers,
+    lost,
     numbers,
     pistons,
     return_springs,
@@ -42,6 +43,7 @@ KINDS = {
         rules.KIND,
         calculation.KIND,
         numbers.KIND,
+        lost.KIND,
     )
 }
 

@@ -116,6 +116,8 @@ class Draft:
     assumed_units: dict[str, str] = field(default_factory=dict)
     # What else a maintainer should know of how the table was understood.
     notes: list[str] = field(default_factory=list)
+    # What the kind says of the table as a whole, under the names of the columns of `tables`.
+    about: Record = field(default_factory=dict)
     # Looks the verdicts over as a whole; may add doubts or raise MisfitError.
     audit: Callable[[Resolution], None] = lambda resolution: None
     records: Callable[[Resolution], Records] = lambda resolution: {}
@@ -178,6 +180,29 @@ def as_id(text: str) -> str:
     'Kbr-Kpbr'
     """
     return re.sub(r"[^\w.]+", "-", text).strip("-.")
+
+
+def joined(names: Iterable[object]) -> str | None:
+    """Brake codes or numbers of axles as one heading, each once.
+
+    >>> joined(["Kbr/Kpbr", None, "Kbr"]), joined([2, 3]), joined([])
+    ('Kbr/Kpbr', '2/3', None)
+    """
+    return "/".join(dict.fromkeys(part for name in names if name for part in str(name).split("/"))) or None
+
+
+def table_headings(draft: Draft) -> Record:
+    """What a table's headings say of all of it, under the names of the columns of `tables`."""
+    places = draft.places.values()
+    has_cylinders = any(slot.labels.keys() >= {"cylinder_inch", "short_stroke"} for slot in draft.slots)
+    axles = [place.labels.get("axles") for place in places]
+    return {
+        "family": (getattr(draft.layout, "family", None) or draft.layout.id) if has_cylinders else None,
+        "brake_type": joined(place.labels.get("brake_type") for place in places),
+        # A block whose axles are unknown may be for any.
+        "axles": joined(axles) if all(axles) else None,
+        "wholly_lost": False,
+    } | draft.about
 
 
 def as_line(passage: Passage, row: TextRow) -> Line:

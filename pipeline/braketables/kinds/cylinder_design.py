@@ -51,6 +51,8 @@ class Row(Strict):
 
 class Layout(TableLayout):
     kind: Literal["cylinder-design"]
+    # Tables of a source that name the same family print the same cylinders.
+    family: str | None = None
     pressure_bar: Size
     rows: list[Row]
 
@@ -90,7 +92,9 @@ def fill(draft: Draft, layout: Layout) -> None:
     rows = []
     for index, row in enumerate(layout.rows):
         source = draft.row(row.line, "rows", index)
-        labels = draft.labels(cylinder_inch=row.inch, short_stroke=False, pressure_bar=layout.pressure_bar)
+        labels = draft.labels(
+            family=layout.family, cylinder_inch=row.inch, short_stroke=False, pressure_bar=layout.pressure_bar
+        )
         published = published_labels(
             "gross", CellLabels(row.inch, pressure=layout.pressure_bar), {"pressure": "bar"}
         )

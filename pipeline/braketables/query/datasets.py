@@ -115,6 +115,20 @@ def cylinders(
     return _load("cylinders", locals())
 
 
+def cylinder_models(
+    *,
+    source: Text = None,
+    family: Text = None,
+    cylinder_inch: Number = None,
+    short_stroke: bool | None = None,
+    trusted: bool = False,
+    data: Data = None,
+    **options: Any,
+) -> "pd.DataFrame":
+    """Each size of cylinder in a family: bore, area, spring preload and rate, reservoir and valve."""
+    return _load("cylinder_models", locals())
+
+
 def cylinder_forces(
     *,
     table_id: Text = None,

@@ -56,6 +56,8 @@ ROW_ID = _required(_text("row_id", "Identifier of the row, the same from build t
 CELL_ID = _required(_text("cell_id", "The printed cell, a key of `cells`"))
 CELL_IDS = _required(_text("cell_ids", "The cells that the row rests on, separated by spaces"))
 TABLE_ID = _required(_text("table_id", "The printed table, a key of `tables`"))
+SOURCE = _required(_text("source", "The source's folder in raw/"))
+FAMILY = _text("family", "Tables of one source and family have the same cylinders and springs")
 STATUS = _required(_text("status", "How far the value can be trusted", *map(str, Status)))
 CONFIDENCE = _number("confidence", "Estimated probability that the value is the printed one")
 BRAKE_TYPE = _text("brake_type", "Brake code; the codes of a combined heading are joined by /")
@@ -139,6 +141,9 @@ _DATASETS = (
             FORCE,
             FORCE_SI,
             _number("lever_fraction", "m/a: the share of a rigging spring's force that the piston feels"),
+            _number("preload_mm", "How far a rigging spring is compressed at rest", "mm"),
+            _text("applies_to", "A condition on which `lever_fraction` holds"),
+            _text("heading_raw", "The heading that stands directly above a rigging spring, as read"),
             STATUS,
             CELL_IDS,
         ),
@@ -158,6 +163,50 @@ _DATASETS = (
             CELL_IDS,
         ),
         main=("row_id", "cylinder_inch", "diameter_mm", "area_cm2", "status"),
+    ),
+    Dataset(
+        "cylinder_models",
+        "One row per size of cylinder in a family of tables, with all that they say of it.",
+        "row_id",
+        (
+            ROW_ID,
+            replace(TABLE_ID, description="The first of `table_ids`, a key of `tables`"),
+            SOURCE,
+            _required(FAMILY),
+            _required(CYLINDER_INCH),
+            SHORT_STROKE,
+            _number("diameter_mm", "Bore", "mm"),
+            _number("area_cm2", "Piston area", "cm2"),
+            _number(
+                "spring_preload_kgf", "Force of the return spring at no stroke, by the fitted line", "kgf"
+            ),
+            _number("spring_preload_n", "That preload in SI units", "N"),
+            _number("spring_preload_uncertainty_kgf", "Standard error of the preload", "kgf"),
+            _number("spring_rate_kgf_mm", "Force that the return spring gains per mm of stroke", "kgf/mm"),
+            _number("spring_rate_n_mm", "That rate in SI units", "N/mm"),
+            _number("spring_rate_uncertainty_kgf_mm", "Standard error of the rate", "kgf/mm"),
+            _number("stroke_from_mm", "Shortest stroke among the forces that the line is fitted to", "mm"),
+            _number("stroke_to_mm", "Longest stroke among them", "mm"),
+            _integer("spring_points", "Number of different forces that the line is fitted to"),
+            _number("spring_force_kgf", "Return spring force, where it is printed without a stroke", "kgf"),
+            _number("spring_force_n", "That force in SI units", "N"),
+            _number(
+                "reservoir_l", "Auxiliary reservoir for a single cylinder, in the tables that print one", "l"
+            ),
+            _number("valve_inch", "Nominal size of the control valve that goes with that reservoir", "inch"),
+            STATUS,
+            _required(_text("table_ids", "The tables that print this cylinder, separated by spaces")),
+            CELL_IDS,
+        ),
+        main=(
+            "row_id",
+            "diameter_mm",
+            "area_cm2",
+            "spring_preload_kgf",
+            "spring_rate_kgf_mm",
+            "reservoir_l",
+            "status",
+        ),
     ),
     Dataset(
         "cylinder_forces",
@@ -280,11 +329,11 @@ _DATASETS = (
     ),
     Dataset(
         "tables",
-        "One row per printed table.",
+        "One row per printed table, also if it is wholly lost.",
         "table_id",
         (
             _required(_text("table_id", "Identifier of the table")),
-            _required(_text("source", "The source's folder in raw/")),
+            SOURCE,
             _required(_text("kind", "Kind of table")),
             _text("title_raw", "The title as read"),
             _text("title", "The title as repaired"),
@@ -297,6 +346,10 @@ _DATASETS = (
             _number("trusted_share", "Share of the cells that are trusted"),
             _number("least_trusted_share", "The floor on that share, below which a build fails"),
             _text("lost", "What the source printed but could not be recovered"),
+            Field("wholly_lost", "boolean", "Whether no cell is left, but only a heading or a reference"),
+            FAMILY,
+            _text("brake_type", "The brake codes that the table's headings name, joined by /"),
+            _text("axles", "The numbers of axles that the table is for, joined by /"),
         ),
         main=("table_id", "kind", "title", "cell_count", "trusted_share"),
     ),

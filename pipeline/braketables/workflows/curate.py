@@ -10,7 +10,8 @@ from os import PathLike
 from pathlib import Path
 
 from braketables.kinds import headings
-from braketables.kinds.base import Draft, Record, Records
+from braketables.kinds.base import Draft, Record, Records, table_headings
+from braketables.kinds.cylinders.catalogue import model_rows
 from braketables.locations import default_raw
 from braketables.physics import FORMULAS
 from braketables.repair.relations.binding import check_names
@@ -158,7 +159,7 @@ def _table_record(draft: Draft, cells: list[Record], floor: Callable[[float], fl
         "trusted_share": share,
         "least_trusted_share": floor(share),
         "lost": f"{draft.layout.lost} {lost}".strip() or None,
-    }
+    } | table_headings(draft)
 
 
 def curate(
@@ -216,4 +217,5 @@ def curate(
             for name, records in found.items():
                 rows[name] += records
     notes = [note for own in laid_out for note in own.notes]
+    rows["cylinder_models"] = model_rows(drafts, resolution)
     return Curation(raw, sources, laid_out, expected, drafts, resolution, rows, reader.notices + notes)

@@ -131,6 +131,8 @@ def _printed_spring(sheet: Worksheet) -> Row:
     # 0.33 stands for 1/3.
     if printed and "spring_fraction" in sheet and round(printed, 2) != round(sheet["spring_fraction"], 2):
         sheet.doubt(f"The spring {name} is printed with m/a = {shown(printed)}, not with the one given.")
+    if row["applies_to"] and "spring_fraction" not in sheet:
+        sheet.doubt(f"The m/a of the spring {name} is printed only for {row['applies_to']}.")
     sheet.note("The rigging spring's printed force is used at every stroke.")
     return row
 

@@ -24,6 +24,7 @@ HEADINGS = {
     "diameter": "Diameter",
     "area": "Area",
     "reservoir": "Reservoir",
+    "valve": "Valve",
     "gross": "Gross force",
     "force": "Force",
     "spring_force": "Return spring",
@@ -31,6 +32,7 @@ HEADINGS = {
 # Brake pipe and reservoir equalise somewhere between these pressures, in kgf/cm².
 _AUTOMATIC_PRESSURES = (2.6, 5.2)
 _RESERVOIR_LITRES = (5, 500)
+_VALVE_INCHES = (4, 32)
 _SHORT_SYMBOLS = {"kgf/cm2": "at", "inch": "in"}
 
 
@@ -89,6 +91,7 @@ def value_range(field: str, inch: float, pressure: float | None, units: Units) -
         "diameter": (narrow, wide),
         "area": (small, large),
         "reservoir": _RESERVOIR_LITRES,
+        "valve": _VALVE_INCHES,
         "gross": (small * least, large * most),
         "force": (max(small * least - strongest_spring, 5), large * most),
         "spring_force": (1, 1.5 * strongest_spring),

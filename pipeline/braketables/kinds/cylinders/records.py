@@ -3,14 +3,12 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-import numpy as np
-
 from braketables.kinds.base import Draft, Record, Records, as_id, best_printing, row_of
-from braketables.physics import spring_force
+from braketables.kinds.cylinders.spring_line import implied_spring
 from braketables.repair.relations.constraints import Fit
 from braketables.repair.resolver import Resolution
 from braketables.repair.slots import Slot
-from braketables.schema.status import TRUSTED, Status
+from braketables.schema.status import Status
 from braketables.schema.units import convert
 
 # For each dataset, the columns that show a cell, with that cell's field.
@@ -20,8 +18,6 @@ SHOWS = {
     "cylinders": {"diameter_mm": "diameter", "area_cm2": "area"},
     "spring_forces": {"force_kgf": "spring_force", "force_n": "spring_force"},
 }
-# Two forces fix a line; two more must bear it out.
-_POINTS_FOR_TRUST = 4
 
 
 def _cell_rows(dataset: str, draft: Draft, resolution: Resolution) -> Iterator[Record]:
@@ -64,22 +60,8 @@ def spring_lines(draft: Draft, resolution: Resolution) -> list[Fit]:
 
 def _fitted_springs(draft: Draft, fit: Fit, resolution: Resolution) -> Iterator[Record]:
     """The spring that a size's trusted forces in the whole family imply, at this table's strokes."""
-    heights, cells, trusted = {}, [], set()
-    for point in fit.points:
-        verdicts = [resolution.verdicts[slot.id] for slot in point.slots]
-        if verdicts[0].status in TRUSTED and all(verdict.value for verdict in verdicts):
-            # A force that two tables print counts once.
-            heights[key := (point.x, verdicts[0].value)] = float(
-                point.function([each.value for each in verdicts])
-            )
-            cells.append(point.slots[0].id)
-            trusted |= {key} if all(verdict.status in TRUSTED for verdict in verdicts) else set()
-    if borne_out := len(trusted) >= _POINTS_FOR_TRUST and len({stroke for stroke, _ in trusted}) > 1:
-        heights = {key: height for key, height in heights.items() if key in trusted}
-    strokes = [stroke for stroke, _ in heights]
-    if len(set(strokes)) < 2:
+    if not (line := implied_spring(fit, resolution)):
         return
-    rate, preload = np.polyfit(strokes, list(heights.values()), 1)
     own = [point for point in fit.points if point.slots[0].id in draft.places]
     labels = draft.places[own[0].slots[0].id].labels
     size = f"{labels['cylinder_inch']:g}in{'-k' if labels['short_stroke'] else ''}"
@@ -87,8 +69,8 @@ def _fitted_springs(draft: Draft, fit: Fit, resolution: Resolution) -> Iterator[
     brake_type = str(own[0].slots[0].labels["family"]).removeprefix(draft.layout.id).partition("/")[2]
     name = ":".join(filter(None, [draft.layout.id, as_id(brake_type), size]))
     for stroke in sorted({round(point.x, 8) for point in own}):
-        force = round(spring_force(float(preload), float(rate), stroke) + 1e-7, 1)
-        sure = borne_out and round(min(strokes), 8) <= stroke <= round(max(strokes), 8)
+        force = round(line.at(stroke) + 1e-7, 1)
+        within = line.shortest <= stroke <= line.longest
         yield {
             "row_id": f"{name}:spring:{stroke:g}mm",
             "table_id": draft.layout.id,
@@ -98,8 +80,8 @@ def _fitted_springs(draft: Draft, fit: Fit, resolution: Resolution) -> Iterator[
             "stroke_mm": stroke,
             "force_kgf": force,
             "force_n": convert(force, "kgf", "N"),
-            "status": str(Status.INFERRED if sure else Status.UNVERIFIED),
-            "cell_ids": " ".join(cells),
+            "status": str(line.status if within else Status.UNVERIFIED),
+            "cell_ids": " ".join(line.cells),
         }
 
 

@@ -8,11 +8,20 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
-from braketables.kinds.base import Draft, MisfitError, OtherSubjectError, Record, Records, row_of
+from braketables.kinds.base import Draft, MisfitError, OtherSubjectError, Record, Records, joined, row_of
 from braketables.kinds.kind import Kind
 from braketables.kinds.levers import grid, search
 from braketables.kinds.levers.figures import RATIO_BY_WEIGHT
-from braketables.kinds.levers.model import Block, Layout, Row, axles_named, text_formats, title_of
+from braketables.kinds.levers.lost_bounds import estimate_lost_bounds
+from braketables.kinds.levers.model import (
+    Block,
+    BlockLayout,
+    Layout,
+    Row,
+    axles_named,
+    text_formats,
+    title_of,
+)
 from braketables.kinds.levers.series import USUAL_FACTOR
 from braketables.kinds.levers.slots import WeightClass, lay_out_block
 from braketables.physics import lever_ratio
@@ -31,11 +40,31 @@ _SHOWN = {
 }
 
 
+def _declared_runs(draft: Draft, index: int, block: BlockLayout) -> list[list[Row]]:
+    found = (draft.text(address, "blocks", index, "last_digits") for address in block.last_digits)
+    digits = {source.number: text for source, text in found}
+    for key, lines in (("lost_rows", block.lost_rows), ("last_digits", digits)):
+        if strays := set(lines).difference(*block.runs):
+            cause = f"line {min(strays)} is in `{key}`, but in none of the block's runs"
+            raise MisfitError(cause, "Add it to `runs`, or take it out.", "blocks", index, key)
+    return [
+        [
+            Row(
+                draft.row(line, "blocks", index, "runs"),
+                lost=line in block.lost_rows,
+                last_digit=digits.get(line),
+            )
+            for line in run
+        ]
+        for run in block.runs
+    ]
+
+
 def _declared_blocks(draft: Draft, layout: Layout) -> list[Block]:
     return [
         Block(
             draft.passage,
-            [[Row(draft.row(number, "blocks", index, "runs")) for number in run] for run in block.runs],
+            _declared_runs(draft, index, block),
             draft.text(block.total, "blocks", index, "total") if block.total else None,
             text_formats(block.ratio),
             brake_type=block.brake_type,
@@ -92,7 +121,7 @@ def _records(draft: Draft, classes: Sequence[WeightClass], resolution: Resolutio
 
 
 def _audit(draft: Draft, layout: Layout, classes: Sequence[WeightClass], resolution: Resolution) -> None:
-    for each in classes if layout.blocks else ():
+    for each in (each for each in classes if layout.blocks and not each.lost):
         verdicts = [resolution.verdicts[slot.id] for slot in each.cells.values() if slot.field != "total"]
         if sum(verdict.text is not None for verdict in verdicts) < 2 and (
             source := draft.places[each.cells["a"].id].source
@@ -100,6 +129,9 @@ def _audit(draft: Draft, layout: Layout, classes: Sequence[WeightClass], resolut
             cause = f"line {source.number} of {layout.file} holds no lever row"
             remedy = f"Correct the line number. The line reads {source.text!r}."
             raise MisfitError(cause, remedy, "blocks", each.block - 1, "runs")
+    for number, block in enumerate(layout.blocks, 1):
+        if block.lost_rows or block.last_digits:
+            estimate_lost_bounds([each for each in classes if each.block == number], resolution)
 
 
 def fill(draft: Draft, layout: Layout) -> None:
@@ -110,6 +142,8 @@ def fill(draft: Draft, layout: Layout) -> None:
     for number, block in enumerate(blocks, 1):
         block.brake_type, block.axles = layout.brake_type or block.brake_type, layout.axles or block.axles
         classes += lay_out_block(draft, number, block)
+    named = {"brake_type": layout.brake_types_named, "axles": joined(layout.axles_named)}
+    draft.about = {column: names for column, names in named.items() if names}
     draft.audit = partial(_audit, draft, layout, classes)
     draft.records = partial(_records, draft, classes)
 

@@ -29,6 +29,10 @@ TOTAL = Format((0,), 200, 1400)
 class BlockLayout(Strict):
     # The lines of the rows. Within a run each row follows the one before; between runs, rows are lost.
     runs: list[list[Count]]
+    # The lines, among those of `runs`, that stand for a row whose arms and weights are lost.
+    lost_rows: list[Count] = []
+    # The places of glyphs that are all that is left of a row's weights: the last digit of the upper one.
+    last_digits: list[Address] = []
     total: Address | None = None
     ratio: bool = False
     brake_type: str | None = None
@@ -42,6 +46,9 @@ class Layout(HeadedLayout):
     kind: Literal["lever-dimensions"]
     brake_type: str | None = None
     axles: Count | None = None
+    # What the page's headings name, where they cannot be tied to their blocks.
+    brake_types_named: str | None = None
+    axles_named: list[Count] = []
     blocks: list[BlockLayout] = []
 
 
@@ -52,6 +59,10 @@ class Row:
     source: TextRow
     window: Span | None = None
     texts: Mapping[str, Text] = field(default_factory=dict)
+    # Its line holds none of its cells, but perhaps `last_digit`.
+    lost: bool = False
+    # All that is left of its weights: the last digit of the upper one.
+    last_digit: Text | None = None
 
     def readings(self, formats: Mapping[str, Format]) -> dict[str, float]:
         """The numbers that its texts plainly spell."""

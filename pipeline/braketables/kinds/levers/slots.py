@@ -6,7 +6,7 @@ from braketables.kinds.base import Draft, Place, as_line
 from braketables.kinds.levers import series
 from braketables.kinds.levers.model import QUANTITY_OF, TOTAL, Block, Row
 from braketables.kinds.printed_units import scale_of
-from braketables.repair.slots import Format, Label, Slot
+from braketables.repair.slots import Format, Label, Slot, Text
 from braketables.repair.splitting import splittings, text_at
 
 _HEADINGS = {
@@ -29,6 +29,8 @@ class WeightClass:
     block: int
     cells: dict[str, Slot]
     factor: float | None
+    lost: bool = False
+    last_digit: Text | None = None
 
 
 def _slot(block: Block, name: str, field: str, labels: dict[str, Label], format: Format) -> Slot:
@@ -125,8 +127,13 @@ def lay_out_block(draft: Draft, number: int, block: Block) -> list[WeightClass]:
             draft.add(total, None)
     rows, numbers, labels = _series(block)
     classes = []
+    # Lost rows are counted last, so that adding one to a layout changes no other row's id.
+    counted = sorted(range(len(rows)), key=lambda place: rows[place].lost)
     for place, (row, row_number) in enumerate(zip(rows, numbers, strict=True)):
-        name, own = f"b{number}:r{place + 1}", draft.labels(block=number, row=row_number, **labels)
+        name, own = (
+            f"b{number}:r{counted.index(place) + 1}",
+            draft.labels(block=number, row=row_number, **labels),
+        )
         cells = {
             field: add(_slot(block, f"{name}:{field}", field, own, format), first_row + place, row)
             for field, format in block.formats.items()
@@ -134,12 +141,18 @@ def lay_out_block(draft: Draft, number: int, block: Block) -> list[WeightClass]:
         }
         for field, text in row.texts.items():
             cells[field].text = text
-        if not row.texts:
-            draft.lines.append(as_line(block.passage, row.source).holding(list(cells.values()), row.window))
+        if not (row.texts or row.lost):
+            sought = [slot for field, slot in cells.items() if not (row.last_digit and field in QUANTITY_OF)]
+            draft.lines.append(as_line(block.passage, row.source).holding(sought, row.window))
         factor = labels["factor"]
         classes.append(
             WeightClass(
-                f"{draft.layout.id}:{name}", number, cells | shared, None if factor is None else float(factor)
+                f"{draft.layout.id}:{name}",
+                number,
+                cells | shared,
+                None if factor is None else float(factor),
+                row.lost,
+                row.last_digit,
             )
         )
     return classes

@@ -8,7 +8,7 @@ from braketables.kinds.cylinders.model import CylinderLayout, Position, Stroke, 
 from braketables.read.passages import TextRow
 from braketables.repair.slots import Format
 
-Role = Literal["size", "diameter", "area", "reservoir", "pressure", "gross"]
+Role = Literal["size", "diameter", "area", "valve", "reservoir", "pressure", "gross"]
 
 
 class RowLabels(Strict):
@@ -19,6 +19,8 @@ class RowLabels(Strict):
     pressure: Size | None = None
     # The strokes whose cells are blank in print.
     blank: list[Stroke] = []
+    # The strokes whose cells left no text in the line.
+    lost: list[Stroke] = []
     direct_stroke: Stroke | None = None
 
 

@@ -14,9 +14,13 @@ from braketables.kinds.cylinders.model import (
     with_unit,
 )
 from braketables.kinds.pistons.layout import Column, Layout, Row, RowLabels, columns_of, format_of
+from braketables.kinds.pistons.valves import find_reservoir, find_valve
 from braketables.read.passages import Passage, TextRow
 from braketables.repair.slots import Line, Slot
-from braketables.repair.splitting import splittings, suitability
+from braketables.repair.splitting import LONGEST_LINE, splittings, suitability, text_at
+
+# Printed once for a cylinder, in any of its lines or between them.
+_SHARED = (*PER_CYLINDER, "valve")
 
 
 def _printed_columns(layout: Layout, labels: RowLabels) -> list[tuple[int, Column]]:
@@ -30,7 +34,7 @@ def _printed_columns(layout: Layout, labels: RowLabels) -> list[tuple[int, Colum
 def _bare_slot(column: Column, labels: RowLabels, units: Units) -> Slot:
     if column.field in ("size", "pressure"):
         return anchor(labels.inch if column.field == "size" else labels.pressure or 0)
-    return Slot("", column.field, {}, format_of(column, labels, units), optional=column.field in PER_CYLINDER)
+    return Slot("", column.field, {}, format_of(column, labels, units), optional=column.field in _SHARED)
 
 
 def trial_line(
@@ -40,7 +44,7 @@ def trial_line(
     columns = [
         column
         for _, column in _printed_columns(layout, labels)
-        if forces or column.field in ("size", *PER_CYLINDER)
+        if forces or column.field in ("size", *_SHARED)
     ]
     return as_line(passage, source).holding([_bare_slot(column, labels, layout.units) for column in columns])
 
@@ -68,13 +72,35 @@ def _homes(draft: Draft, layout: Layout, block: list[Row], taken: set[int]) -> d
     lines = [trial_line(draft.passage, row.source, layout, row.labels) for row in block]
     between = [row for row in draft.passage.rows if first < row.number < last and row.number not in taken]
     lines += [trial_line(draft.passage, source, layout, block[0].labels, forces=False) for source in between]
-    best = dict.fromkeys(PER_CYLINDER, (math.inf, first))
+    best = dict.fromkeys(_SHARED, (math.inf, first))
     for line in lines if len(lines) > 1 else ():
         for slot, span in zip(line.slots, splittings(line, most=1)[0].spans, strict=True):
-            if span and slot.field in PER_CYLINDER:
+            if span and slot.field in _SHARED:
                 found = (suitability(line.text[span[0] : span[1]], slot.format).cost, line.number)
                 best[slot.field] = min(best[slot.field], found)
-    return {field: draft.row(number) for field, (_, number) in best.items()}
+    homes = {field: draft.row(number) for field, (_, number) in best.items()}
+    named = [row for row in (*(each.source for each in block), *between) if find_valve(row.text)]
+    # The reservoir is printed beside its valve.
+    return (
+        homes | dict.fromkeys(("valve", "reservoir"), named[0])
+        if named and "valve" in layout.columns
+        else homes
+    )
+
+
+def _take_valve(line: Line) -> None:
+    """Give valve and reservoir the words after the brake code, and search for the rest only beyond it."""
+    first = next((slot for slot in line.slots if not slot.anchor), None)
+    if not (first and first.field == "valve" and (found := find_valve(line.text))):
+        return
+    first.text = text_at(line, found[0])
+    line.slots = line.slots[line.slots.index(first) + 1 :]
+    line.window = (found[1], LONGEST_LINE)
+    if line.slots and line.slots[0].field == "reservoir" and (span := find_reservoir(line.text, found[1])):
+        reservoir = line.slots[0]
+        reservoir.text = text_at(line, span)
+        # A stand-in keeps its place, so that a damaged first force does not pass for junk in the margin.
+        line.slots[0] = Slot("", "label", {}, reservoir.format, anchor=True)
 
 
 def _cell_labels(layout: Layout, column: Column, row: RowLabels) -> CellLabels:
@@ -98,6 +124,8 @@ def _headings(column: Column, labels: CellLabels, row: RowLabels, units: Units) 
 
 def lay_out(draft: Draft, layout: Layout, rows: Sequence[Row]) -> None:
     """Add the slots and lines of `rows` to the draft. The layout must name every unit."""
+    # A valve goes by its size in inches, whatever lengths the heading names.
+    layout = layout.model_copy(update={"units": layout.units | {"valve": "inch"}})
     units, family = layout.units, layout.family or layout.id
     taken = {row.source.number for row in rows}
     printed_row = 0
@@ -110,7 +138,7 @@ def lay_out(draft: Draft, layout: Layout, rows: Sequence[Row]) -> None:
                 line = lines.setdefault(source.number, as_line(draft.passage, source).holding([]))
                 if column.field in ("size", "pressure"):
                     line.slots.append(_bare_slot(column, row.labels, units))
-                elif column.field not in PER_CYLINDER or row is block[0]:
+                elif column.field not in _SHARED or row is block[0]:
                     field, labels = column.field, _cell_labels(layout, column, row.labels)
                     slot = make_slot(
                         draft, field, labels, format_of(column, row.labels, units), units, family, number
@@ -123,12 +151,15 @@ def lay_out(draft: Draft, layout: Layout, rows: Sequence[Row]) -> None:
                         source=source,
                         labels=published_labels(field, labels, units),
                     )
-                    line.slots.append(draft.add(slot, where))
+                    draft.add(slot, where)
+                    if column.pressure or column.stroke not in row.labels.lost:
+                        line.slots.append(slot)
                     if row.doubt:
-                        draft.doubts[line.slots[-1].id] = row.doubt
+                        draft.doubts[slot.id] = row.doubt
             printed_row += 1
         for line in lines.values():
             _put_in_print_order(line, layout, block[0].labels)
+            _take_valve(line)
         draft.lines += lines.values()
 
 

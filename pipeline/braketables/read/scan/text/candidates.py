@@ -1,6 +1,7 @@
 """The possible readings of one line, and how a further opinion changes their probabilities."""
 
 import math
+import sys
 from collections import defaultdict
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
@@ -32,6 +33,10 @@ class Candidates:
             chances[key(text)] += chance
             texts.setdefault(key(text), text)
         return cls(_ranked(chances), texts)
+
+    @classmethod
+    def only(cls, text: str, chance: float) -> "Candidates":
+        return cls({key(text): max(chance, sys.float_info.min)}, {key(text): text})
 
     @property
     def best(self) -> str:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from braketables.read.scan.boxes import Array
 from braketables.read.scan.text.candidates import Candidates
 from braketables.read.scan.text.confidence import confidence, signs
 from braketables.read.scan.text.decoding import best_path
@@ -12,9 +13,13 @@ from braketables.read.scan.text.fraktur import reread_fraktur
 from braketables.read.scan.text.line import Line, Text
 from braketables.read.scan.text.lookalikes import adapted
 from braketables.read.scan.text.networks import NUMBERS, WORDS, Steps, run_numbers, run_words
-from braketables.read.scan.text.notation import digits, has_letters, is_number, spell
+from braketables.read.scan.text.notation import digits, has_letters, is_number, is_word, spell
 from braketables.read.scan.text.tesseract import Tesseract
 
+# The number recogniser's class for letters, and the probability from which no column can overrule it.
+_LETTERS, _PLAINLY_LETTERS = "a", 0.9995
+# A longer word is not a number in old-style figures, as "Ioo" may be.
+_LONGEST_LOOKALIKE = 4
 # Digits less likely than this get PP-OCR's second opinion, which costs ten times as much as the first.
 _SURE_DIGITS = 0.98
 # The exponent of the probabilities of PP-OCR, which is the weaker on digits, and the least that they can be.
@@ -55,13 +60,13 @@ class Reader:
 
     def read(self, lines: Sequence[Line]) -> list[Text]:
         """The best reading of all the lines of one table, with runners-up and calibrated confidence."""
-        first = [Candidates.decode(output, NUMBERS.alphabet) for output in adapted(self._steps(lines))]
+        first = [_first_opinion(output) for output in adapted(self._steps(lines))]
         formats = ColumnFormats([line.column for line in lines], first)
         readings = [formats.applied(index, each) for index, each in enumerate(first)]
         asked = [index for index, each in enumerate(readings) if _needs_second_opinion(each)]
         texts: dict[int, Text] = {}
         for index, output in zip(asked, run_words([lines[i] for i in asked], self.threads), strict=True):
-            own, second = readings[index], Candidates.decode(output, WORDS.alphabet)
+            own, second = readings[index], _second_opinion(output)
             if _is_text(own, second):
                 text = second.texts[second.best]
                 sure = min(second.chance, _HIGHEST_WITH_LETTERS if digits(text) else 1)
@@ -83,6 +88,20 @@ class Reader:
         new = {key: line for key, line in zip(keys, lines, strict=True) if key not in self._seen}
         self._seen.update(zip(new, run_numbers(list(new.values()), self.threads), strict=True))
         return [self._seen[key] for key in keys]
+
+
+def _first_opinion(output: Array) -> Candidates:
+    if output[:, 1 + NUMBERS.alphabet.index(_LETTERS)].max() > _PLAINLY_LETTERS:
+        return Candidates.only(_LETTERS, 1.0)
+    return Candidates.decode(output, NUMBERS.alphabet)
+
+
+def _second_opinion(output: Array) -> Candidates:
+    """Runners-up take time, and only those of numbers are of use."""
+    text, sure = best_path(output, WORDS.alphabet)
+    if is_word(text) and len(text) > _LONGEST_LOOKALIKE:
+        return Candidates.only(spell(text), sure ** len(text))
+    return Candidates.decode(output, WORDS.alphabet)
 
 
 def _chance_of_letters(reading: Candidates) -> float:

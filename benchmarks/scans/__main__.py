@@ -1,14 +1,18 @@
 """Measures the scan reader on the public samples and on synthetic brake pages.
 
-python -m benchmarks.scans SAMPLES [fort-william census elections letterpress typeset speed memory]
+python -m benchmarks.scans SAMPLES [PART ...]
 """
 
 import argparse
-from collections.abc import Sequence
+import math
+import tempfile
+from collections import Counter
+from collections.abc import Callable, Sequence
+from functools import partial
 from itertools import pairwise
 from pathlib import Path
 
-from benchmarks.scans import scoring, speed
+from benchmarks.scans import books, scoring, speed
 from benchmarks.scans.scoring import Verdict
 from benchmarks.scans.typeset import read_typeset_pages
 from braketables.read.files import read_tables
@@ -80,30 +84,77 @@ def typeset(_: Path) -> None:
         print(f"Synthetic brake pages, {wear}: values {share}; {whole} of {len(pages)} pages without a fault")
 
 
-def timing(samples: Path) -> None:
-    for name, pattern in (("Fort William", "fort-william/*.jpg"), ("Elections", "elections/*.png")):
-        pages = sorted(samples.glob(pattern))
-        ours, peer = speed.time_extract(pages), speed.time_tesseract(pages)
-        print(
-            f"{name}, {len(pages)} pages: {ours.wall:.1f} s ({ours.cpu:.1f} s CPU); "
-            f"Tesseract --psm 6 {peer.wall:.1f} s ({peer.cpu:.1f} s CPU); "
-            f"ratio {ours.wall / peer.wall:.2f} ({ours.cpu / peer.cpu:.2f} CPU)"
-        )
+def _works(works: Sequence[Path]) -> None:
+    total: Counter[str] = Counter()
+    for work in works:
+        counts: Counter[str] = Counter()
+        for page, grids in _read(books.pages_of(work)).items():
+            counts.update(books.count(grids, page))
+        print(books.summary(work.name, counts), flush=True)
+        total.update(counts)
+    if len(works) > 1:
+        print(books.summary("all", total))
+
+
+def _tuned_works(samples: Path) -> list[Path]:
+    return sorted(
+        work for work in (samples / "books").iterdir() if work.is_dir() and work.name not in books.SET_ASIDE
+    )
+
+
+def tuned_books(samples: Path) -> None:
+    print("Books that the reader was tuned on:")
+    _works(_tuned_works(samples))
+
+
+def set_aside_books(samples: Path) -> None:
+    print("Books that were set aside:")
+    _works([samples / "books" / name for name in books.SET_ASIDE])
+
+
+def faults(samples: Path) -> None:
+    print("One page for each known fault:")
+    for page, grids in _read(books.pages_of(samples / "faults")).items():
+        print(books.summary(f"{page.stem:28}", books.count(grids, page)))
+
+
+def timing(samples: Path, step: int = 1) -> None:
+    print(f"{'Cold cache':24}{'ours s':>8}{'CPU s':>8}{'Tesseract s':>13}{'CPU s':>8}{'ratio':>7}{'CPU':>6}")
+    with tempfile.TemporaryDirectory() as folder:
+        for name, pages in {
+            "Books": [page for work in _tuned_works(samples) for page in books.pages_of(work)][::step],
+            "Fort William": sorted(samples.glob("fort-william/*.jpg"))[::step],
+            "Elections": sorted(samples.glob("elections/*.png"))[::step],
+            "No table": speed.prose_pages(Path(folder), 12 if step > 1 else 40),
+        }.items():
+            ours, peer = speed.time_extract(pages), speed.time_tesseract(pages)
+            print(
+                f"{f'{name}, {len(pages)} pages':24}{ours.wall:8.1f}{ours.cpu:8.1f}{peer.wall:13.1f}"
+                f"{peer.cpu:8.1f}{ours.wall / peer.wall:7.2f}{ours.cpu / (peer.cpu or math.nan):6.2f}",
+                flush=True,
+            )
 
 
 def memory(samples: Path) -> None:
-    pages = sorted(samples.glob("fort-william/*.jpg"))
-    for count in (20, 200):
-        print(f"Peak memory, {count} pages on all threads: {speed.peak_megabytes(pages, count):.0f} MB")
+    with tempfile.TemporaryDirectory() as folder:
+        pages = books.pages_of(samples / "books" / "agri-chemistry")[:3] + speed.prose_pages(Path(folder), 7)
+        pdf = speed.long_pdf(pages, 300, Path(folder) / "book.pdf")
+        for count in (30, 300):
+            peak, seconds = speed.peak_megabytes(pdf, count)
+            print(f"A PDF, {count} pages, three in ten with tables: {peak:.0f} MB, {seconds:.0f} s")
 
 
-PARTS = {
+PARTS: dict[str, Callable[[Path], None]] = {
+    "books": tuned_books,
+    "set-aside": set_aside_books,
+    "faults": faults,
     "fort-william": fort_william,
     "census": census,
     "elections": elections,
     "letterpress": letterpress,
     "typeset": typeset,
     "speed": timing,
+    "speed-short": partial(timing, step=4),
     "memory": memory,
 }
 
@@ -119,7 +170,7 @@ def main() -> None:
         parser.error(f"{arguments.samples} has no folder fort-william")
     if unknown := set(arguments.parts) - set(PARTS):
         parser.error(f"no such part: {', '.join(sorted(unknown))}")
-    for part in arguments.parts or PARTS:
+    for part in arguments.parts or [part for part in PARTS if part != "speed-short"]:
         PARTS[part](arguments.samples)
 
 

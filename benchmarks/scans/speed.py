@@ -1,7 +1,6 @@
 """Time and memory of a batch with a cold cache, beside plain Tesseract on the same pages and cores."""
 
 import os
-import resource
 import subprocess
 import sys
 import tempfile
@@ -9,48 +8,56 @@ import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from itertools import cycle, islice
 from pathlib import Path
 
+import psutil
+
+from benchmarks.synthetic.page import PROSE, typeset
+from benchmarks.synthetic.wear import degrade
 from braketables.read.scan.text.tesseract import Tesseract
 
-_PEAK_MEMORY = """
-import resource, sys
-from braketables.read.files import read_tables
-read_tables(sys.argv[1:], use_cache=False)
-print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
-"""
+_BETWEEN_SAMPLES = 0.05
 
 
 @dataclass(frozen=True)
 class Cost:
+    """Seconds. Windows does not count the processor time of child processes, so `cpu` is 0 there."""
+
     wall: float
     cpu: float
 
 
 def _measure(run: Callable[[], object]) -> Cost:
-    def children() -> float:
-        usage = resource.getrusage(resource.RUSAGE_CHILDREN)
-        return usage.ru_utime + usage.ru_stime
-
-    wall, cpu = time.perf_counter(), children()
+    before, wall = os.times(), time.perf_counter()
     run()
-    return Cost(time.perf_counter() - wall, children() - cpu)
+    after = os.times()
+    cpu = after.children_user + after.children_system - before.children_user - before.children_system
+    return Cost(time.perf_counter() - wall, cpu)
+
+
+def _extract(pages: Sequence[Path], *options: str) -> list[str]:
+    return [sys.executable, "-m", "braketables", "extract", *map(str, pages), "--format", "json", *options]
 
 
 def time_extract(pages: Sequence[Path]) -> Cost:
     """The whole command, start-up and JSON included."""
-    command = [sys.executable, "-m", "braketables", "extract", *map(str, pages), "--format", "json"]
+
+    def run() -> None:
+        result = subprocess.run(_extract(pages), env=environment, capture_output=True, text=True, check=False)
+        # Pages without a table give 3 or 7.
+        if result.returncode not in (0, 3, 7):
+            raise SystemExit(result.stderr)
+
     with tempfile.TemporaryDirectory() as cache:
         environment = os.environ | {"BRAKETABLES_CACHE": cache}
-        return _measure(lambda: subprocess.run(command, env=environment, capture_output=True, check=True))
+        return _measure(run)
 
 
 def time_tesseract(pages: Sequence[Path]) -> Cost:
     """`--psm 6` in its fastest arrangement: one single-threaded process for each core."""
     tesseract = Tesseract.find()
     if not tesseract.program or not tesseract.roman:
-        raise SystemExit(tesseract.lacks()[0])
+        raise SystemExit("Tesseract with an English or German model is needed as the peer.")
     options = ["--tessdata-dir", str(tesseract.roman.parent), "-l", tesseract.roman.stem, "--psm", "6"]
 
     def read(page: Path) -> None:
@@ -61,8 +68,40 @@ def time_tesseract(pages: Sequence[Path]) -> Cost:
         return _measure(lambda: list(pool.map(read, pages)))
 
 
-def peak_megabytes(pages: Sequence[Path], count: int) -> float:
-    """The peak resident size of one process that reads `count` pages on all its threads."""
-    command = [sys.executable, "-c", _PEAK_MEMORY, *map(str, islice(cycle(pages), count))]
-    peak = int(subprocess.run(command, capture_output=True, check=True).stdout)
-    return peak / (2**20 if sys.platform == "darwin" else 2**10)
+def prose_pages(folder: Path, count: int) -> list[Path]:
+    """Synthetic pages of about 400 words and no table, lightly worn."""
+    words = PROSE.split()
+    paragraphs = [" ".join((words * 3)[start : start + 80]) for start in range(count + 5)]
+    return [
+        degrade(typeset(*paragraphs[index : index + 5], size=36), seed=index).save(
+            folder / f"prose-{index}.png"
+        )
+        for index in range(count)
+    ]
+
+
+def long_pdf(pages: Sequence[Path], count: int, path: Path) -> Path:
+    """A PDF of `count` pages, made of the given scans in turn."""
+    import pypdfium2
+    from PIL import Image
+
+    first, *rest = (Image.open(page).convert("L") for page in pages)
+    first.save(path.with_name("short.pdf"), save_all=True, append_images=rest, resolution=300)
+    short, long = pypdfium2.PdfDocument(path.with_name("short.pdf")), pypdfium2.PdfDocument.new()
+    for index in range(count):
+        long.import_pages(short, [index % len(pages)])
+    long.save(path)
+    long.close()
+    short.close()
+    return path
+
+
+def peak_megabytes(pdf: Path, pages: int) -> tuple[float, float]:
+    """The command's highest resident size on the first pages of a PDF, and the seconds that it took."""
+    start, peak = time.perf_counter(), 0
+    command = _extract([pdf], "--no-cache", "--pages", f"1-{pages}")
+    with psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
+        while process.poll() is None:
+            peak = max(peak, process.memory_info().rss)
+            time.sleep(_BETWEEN_SAMPLES)
+    return peak / 2**20, time.perf_counter() - start

@@ -44,13 +44,14 @@ def read_tables(
     use_cache: bool = True,
     progress: Callable[[int, int], None] | None = None,
     ocr_timeout: float = 120.0,
+    join_pages: bool = False,
 ) -> Extraction:
     """Read every table in the given files and folders.
 
     `pages`, such as "1,3-5" or "7-", picks pages of each file. The pages run on `executor`, by default on
     threads, and `progress` is told how many are done and how many there are. A file or page
     that fails is listed in the result and the others go on. `ocr_timeout` is the seconds that Tesseract
-    may take for one table.
+    may take for one table. With `join_pages`, a table that runs on to the next page is one grid.
     """
     wanted = _page_ranges(pages)
     tesseract = Tesseract.find(timeout=ocr_timeout)
@@ -70,6 +71,10 @@ def read_tables(
         result.grids += outcome.grids
         result.failures += [outcome.failure] if outcome.failure else []
         result.notices += [notice for notice in outcome.notices if notice not in result.notices]
+    if join_pages:
+        from braketables.read import joining
+
+        result.grids = joining.join_pages(result.grids)
     return result
 
 

@@ -21,7 +21,10 @@ class Reading:
 
 @dataclass(frozen=True)
 class Cell:
-    """One printed cell. Rows and columns count from 0, lines from 1; a span is a slice of its line."""
+    """One printed cell. Rows and columns count from 0, lines from 1; a span is a slice of its line.
+
+    `file` and `page` are set only where they are not the grid's, in a table that was joined across pages.
+    """
 
     row: int
     column: int
@@ -33,6 +36,8 @@ class Cell:
     box: Box | None = None
     line: int | None = None
     span: tuple[int, int] | None = None
+    file: str | None = None
+    page: int | None = None
 
     def as_json(self) -> dict[str, Any]:
         return {
@@ -44,7 +49,7 @@ class Cell:
             "box": None if self.box is None else list(self.box),
             "confidence": self.confidence,
             "alternatives": [{"text": other.text, "cost": other.cost} for other in self.alternatives],
-        }
+        } | ({} if self.page is None else {"file": self.file, "page": self.page})
 
 
 @dataclass

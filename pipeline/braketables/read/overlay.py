@@ -3,6 +3,7 @@
 import io
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from PIL import Image, ImageDraw, ImageFont
@@ -27,7 +28,7 @@ def draw_overlay(grids: Sequence[Grid]) -> Image.Image:
     for grid in grids:
         if grid.box:
             draw.rectangle(grid.box, outline=_TABLE, width=2 * weight)
-        for cell in grid.cells:
+        for cell in _parts(grid)[0].cells:
             _draw_cell(draw, cell, weight)
     return image
 
@@ -36,8 +37,8 @@ def write_overlays(grids: Iterable[Grid], folder: str | Path) -> list[Path]:
     """One PNG for each scanned page, named like `book-page-3-overlay.png`."""
     pages = defaultdict(list)
     for grid in grids:
-        if grid.origin == "scan":
-            pages[grid.file, grid.page].append(grid)
+        for part in _parts(grid) if grid.origin == "scan" else []:
+            pages[part.file, part.page].append(part)
     written: list[Path] = []
     for (file, page), own in pages.items():
         name = f"{Path(file).stem}-page-{page}-overlay"
@@ -50,6 +51,17 @@ def write_overlays(grids: Iterable[Grid], folder: str | Path) -> list[Path]:
         write_atomically(path, content.getvalue())
         written.append(path)
     return written
+
+
+def _parts(grid: Grid) -> list[Grid]:
+    """A table that was joined across pages, as one grid for each page."""
+    cells: dict[tuple[str, int], list[Cell]] = {(grid.file, grid.page): []}
+    for cell in grid.cells:
+        cells.setdefault((cell.file or grid.file, cell.page or grid.page), []).append(cell)
+    return [
+        replace(grid, file=file, page=page, cells=own, box=None if index else grid.box)
+        for index, ((file, page), own) in enumerate(cells.items())
+    ]
 
 
 def _draw_cell(draw: ImageDraw.ImageDraw, cell: Cell, weight: int) -> None:

@@ -124,6 +124,16 @@ class LaidOut:
             self._note(written, f"is left out: {misfit.cause}", misfit.remedy)
             lost = f"{written.lost} The whole table: {misfit.cause}.".strip()
             return self.source.empty_draft(written.model_copy(update={"lost": lost}))
+        if memo.finding == "split":
+            remedy = f"Give each of the others a [[table]] with its `index` in {self.source.path}."
+            self._note(written, "is now read as several tables, of which it takes the largest", remedy)
+        for other in self.drafts if draft.passage.grid else ():
+            was_apart = (
+                other.layout.id in self.memo.tables and self.memo.tables[other.layout.id].index != memo.index
+            )
+            if other.passage.grid is draft.passage.grid and other.kind is draft.kind and was_apart:
+                remedy = f"Its cells are published twice; remove one of the two from {self.source.path}."
+                self._note(written, f"is now read as one table with {other.layout.id}", remedy)
         if memo.finding == "unsure":
             doubt = "its page is now read differently, and it may be another table"
             remedy = f"`braketables extract` lists the page's tables; check `index` in {self.source.path}."

@@ -33,7 +33,7 @@ class TableMemo(BaseModel):
     page: int
     index: int | None
     index_now: int | None
-    finding: Literal["found", "unsure", "lost"]
+    finding: Literal["found", "split", "unsure", "lost"]
     # The number in the layout -> the number today.
     lines: dict[int, int] = {}
     columns: dict[int, int] = {}

@@ -23,6 +23,8 @@ _PLACE_KEYS = ("total", "force", "repeat", "least", "most", "value")
 _PLACE = re.compile(r"^\d+(?=[:#]\d)")
 # Decisions whose texts have this many digits in all do not stand in another table by chance.
 _LEAST_DIGITS_TO_FIND = 6
+# A few cells in another table were stray lines; more are a part of their own.
+_MOST_OF_A_TABLE = 0.9
 # Room for the lines that a layout names below the end of a table that has become shorter.
 _SPARE_LINES = 50
 
@@ -135,7 +137,8 @@ def find_by_boxes(
         "lines": lines if any(old != new for old, new in lines.items()) else {},
         "columns": columns if any(old != new for old, new in columns.items()) else {},
     }
-    return memo.model_copy(update={"index_now": index, **moved})
+    is_split = index is not None and held[best] < _MOST_OF_A_TABLE * sum(held)
+    return memo.model_copy(update={"index_now": index, "finding": "split" if is_split else "found", **moved})
 
 
 def _digits_found(passage: Passage, entries: Sequence[Correction]) -> int:

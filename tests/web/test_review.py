@@ -1,4 +1,5 @@
 import io
+import re
 import signal
 import subprocess
 import sys
@@ -201,6 +202,15 @@ def test_a_turned_scan_is_cropped_upright_with_the_cell_framed(tmp_path):
     height, width, _ = (inside := framed("cell")).shape
     assert width > height
     assert (inside.max(axis=2) < 100).mean() > 0.03
+    marks = client.get("/table", params={"cell": cell["cell_id"]}).json()["parts"]["marks"]
+    own = next(line for line in marks.splitlines() if f'"{cell["cell_id"]}"' in line)
+    x, y, wide, high = map(int, re.findall(r'(?:x|y|width|height)="(\d+)"', own)[:4])
+    table = Image.open(io.BytesIO(client.get("/scan", params={"table": "scan"}).content)).convert("L")
+    assert f'viewBox="0 0 {table.width} {table.height}"' in marks
+    assert wide > high
+    assert (np.asarray(table)[y : y + high, x : x + wide] < 100).sum() == pytest.approx(
+        (inside.max(axis=2) < 100).sum(), rel=0.1
+    )
     cell["box"] = None
     assert client.get("/crop", params={"cell": cell["cell_id"], "view": "cell"}).status_code == 404
     assert framed("row").shape[1] > 4 * width

@@ -101,8 +101,8 @@ def _edited(text: str, replaced: dict[int, Correction | None], added: list[Corre
     # Parsing with the comments is slow, and most changes only add.
     if replaced or _AS_ARRAY.search(text):
         document = tomlkit.parse(text)
-        entries: Any = document.get("correction")
-        if entries is not None and not isinstance(entries, AoT):
+        entries: Any = document.get("correction", tomlkit.aot())
+        if not isinstance(entries, AoT):
             for place, new in sorted(replaced.items(), reverse=True):
                 del entries[place]
                 if new is not None:

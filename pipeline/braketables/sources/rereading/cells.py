@@ -44,7 +44,8 @@ def is_scanned(passage: Passage) -> bool:
 
 def with_row_boxes(cells: Iterable[ReadCell]) -> dict[str, ReadCell]:
     """The cells of one table by id."""
-    cells, boxes = list(cells), defaultdict(list)
+    cells = list(cells)
+    boxes: dict[int, list[Box]] = defaultdict(list)
     for cell in cells:
         boxes[cell.row] += [cell.box] if cell.box else []
     rows = {row: union(own) for row, own in boxes.items()}

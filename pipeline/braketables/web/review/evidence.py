@@ -99,8 +99,8 @@ class Evidence:
         self._slots = {slot.id: slot for draft in curation.drafts for slot in draft.slots}
         self.constraints: dict[str, list[Constraint]] = defaultdict(list)
         for constraint in curation.resolution.constraints:
-            for cell in _tied_by(constraint):
-                self.constraints[cell].append(constraint)
+            for name in _tied_by(constraint):
+                self.constraints[name].append(constraint)
         self._shown = {
             cell: Printed(verdict.value, verdict.rounding)
             for cell, verdict in curation.resolution.verdicts.items()

@@ -3,8 +3,10 @@
 import contextlib
 import getpass
 import socket
+import sys
 import threading
 import webbrowser
+from collections.abc import Iterator
 from os import PathLike
 from pathlib import Path
 
@@ -21,6 +23,18 @@ from braketables.web.review.routes import create_app
 from braketables.web.review.state import ReviewState
 
 _LOOPBACK = "127.0.0.1"
+_SWITCH_INTERVAL_S = 0.0005
+
+
+@contextlib.contextmanager
+def _quick_thread_switches() -> Iterator[None]:
+    """While the resolver runs, a request waits for the interpreter dozens of times: by default 5 ms each."""
+    before = sys.getswitchinterval()
+    sys.setswitchinterval(_SWITCH_INTERVAL_S)
+    try:
+        yield
+    finally:
+        sys.setswitchinterval(before)
 
 
 def _reviewer(by: str | None) -> str:
@@ -79,5 +93,5 @@ def review(
         if open_browser:
             # A browser in the terminal would otherwise wait for a server that has not started.
             threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
-        with contextlib.suppress(KeyboardInterrupt):
+        with contextlib.suppress(KeyboardInterrupt), _quick_thread_switches():
             uvicorn.Server(uvicorn.Config(create_app(state, name), log_level="warning")).run([listener])

@@ -94,4 +94,4 @@ class PageReader:
     def _layer_texts(self, boxes: Array, seen: list[Text]) -> list[str] | None:
         if self.text_layer is None or not len(boxes):
             return None
-        return layer.texts_in(self.text_layer, self.page.to_scan(boxes + np.array([-2, -2, 2, 2])), seen)
+        return layer.texts_in(self.text_layer, boxes, seen)

@@ -12,6 +12,8 @@ _MOST_LINES = 4
 _GAP = 6
 # A title is shared by tables side by side if it is within this distance of their middle.
 _CENTRED = 2
+# A line of prose is at least this wide.
+_PROSE_WIDTH = 25
 # In heights of the line: phrases closer than this are read as one, with this room for accents and end marks.
 _APART, _ROOM = 2, (-0.45, -0.15, 0.45, 0.1)
 
@@ -29,6 +31,11 @@ def caption_lines(phrases: Phrases, table: Box, tables: list[Box], size: float) 
     edge = table[1]
     for line in in_lines(text[above & (text[:, 1] > fence)], size)[: -_MOST_LINES - 1 : -1]:
         if edge - line[:, 3].max() > _GAP * size:
+            break
+        # Above a title, a line that is flush with the next one up ends a paragraph.
+        flush = abs(text[:, 0] - line[0, 0]) < size / 2
+        flush &= bx.between(line[:, 1].min() - text[:, 3], 0, size) & (bx.widths(text) > _PROSE_WIDTH * size)
+        if lines and flush.any() and edge - line[:, 3].max() > size:
             break
         height = bx.heights(line).max()
         apart = line[1:, 0] - np.maximum.accumulate(line[:-1, 2]) > _APART * height

@@ -10,7 +10,7 @@ from braketables.read.scan import boxes as bx
 from braketables.read.scan.boxes import Array
 from braketables.read.scan.structure.ink import Ink
 from braketables.read.scan.structure.rules import ColumnRule
-from braketables.read.scan.structure.words import ELLIPSIS, Word, is_one_number, joined
+from braketables.read.scan.structure.words import ELLIPSIS, Word, glance, is_one_number, joined
 from braketables.read.scan.text.reader import Reader
 
 # The widest space within a phrase: between two words of text, and beside a number.
@@ -54,7 +54,8 @@ def phrases_of(words: list[Word], walls: list[float], size: float) -> list[list[
         elif left.is_figures and right.is_figures:
             # Groups of thousands look like two numbers. Only their whole column can tell.
             both = f"{left.text.text} {right.text.text}"
-            together = gap < _NUMBER_SPACE and is_one_number(both) and not re.search(r"\d \d{3}", both)
+            one = is_one_number(both) and not re.search(r"\d \d{3}", both)
+            together = gap < _NUMBER_SPACE and (one or bool(re.search(r"\d, \d{3}(?!\d)", both)))
         elif left.is_text and right.is_text:
             together = gap < _WORD_SPACE
         else:
@@ -232,10 +233,3 @@ def split_at(word: Word, x: float, ink: Ink) -> tuple[Word, Word] | None:
     left, right = (Word.of(ink, marks[side].tolist(), word.y) for side in (on_left, ~on_left))
     left.led, left.point = word.led, word.point
     return left, right
-
-
-def glance(words: list[Word], ink: Ink, reader: Reader) -> None:
-    """Gives each word a quick reading."""
-    unread = [word for word in words if not word.by_shape]
-    for word, text in zip(unread, reader.glance([word.line(ink) for word in unread]), strict=True):
-        word.text = text

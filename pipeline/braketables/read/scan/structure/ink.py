@@ -84,17 +84,17 @@ class Ink:
                     place = len(boxes)
         return replace(self, boxes=bx.as_boxes(boxes), areas=np.array(areas), ids=np.array(ids))
 
-    def crop(self, box: Box, marks: Array) -> Array:
+    def crop(self, box: Box, marks: list[int]) -> Array:
         """The pixels of `box`, without rules and without the ink of other marks than the given ones."""
         left, top = max(box[0], 0), max(box[1], 0)
         window = np.s_[top : box[3], left : box[2]]
         labels = self.labels[window]
         foreign = self.is_solid[labels]
+        if np.count_nonzero(foreign) == self.areas[marks].sum():
+            return self.unruled[window]
         for label, (x0, y0, x1, y1) in zip(self.ids[marks].tolist(), self.boxes[marks].tolist(), strict=True):
             own = np.s_[max(y0 - top, 0) : max(y1 - top, 0), max(x0 - left, 0) : max(x1 - left, 0)]
             foreign[own] &= labels[own] != label
-        if not foreign.any():
-            return self.unruled[window]
         halo = cv2.dilate(foreign.view(np.uint8), np.ones((3, 3), np.uint8)) > 0
         return np.where(halo & (foreign | (labels == 0)), np.uint8(0), self.unruled[window])
 

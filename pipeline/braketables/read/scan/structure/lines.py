@@ -10,8 +10,9 @@ from braketables.read.scan.structure.ink import Ink
 
 # Only marks between these heights, and wider than a hairline, show where a line is.
 _HEIGHTS, _HAIRLINE = (0.48, 1.9), 0.15
-# Letters this close vote together, so that the ups and downs of old-style figures cancel out.
-_LETTER_GAP = 0.6
+# Letters this close vote as one phrase, so that the ups and downs of old-style figures cancel out. A phrase
+# has little more weight than this many letters, so that the numbers of a row outvote a long label.
+_PHRASE_GAP, _MOST_WEIGHT = 1.0, 3
 # Words within the first distance of a line fix its level. Those within the second are on it: less than half
 # the pitch of the closest setting, so that an entry centred between two rows keeps a line of its own.
 _CORE, _REACH = 0.3, 0.56
@@ -25,16 +26,26 @@ _TOUCHING = 1.3
 _RULE_BREAK = 8
 
 
+def _phrases(ink: Ink) -> tuple[Array, Array, Array]:
+    """The marks that are letters, the phrase of each, and the y of each phrase's middle."""
+    chosen = np.flatnonzero(bx.between(ink.heights, *_HEIGHTS) & (ink.widths > _HAIRLINE))
+    letters = ink.boxes[chosen]
+    phrase = bx.chain(letters, _PHRASE_GAP * ink.size, ink.size / 6, ink.upright_rules)
+    # Letters of two lines may have been chained by one that is tall. Then each stands for itself.
+    tangled = (bx.heights(bx.hulls(letters, phrase)) > _HEIGHTS[1] * ink.size)[phrase]
+    phrase = np.unique(np.where(tangled, -1 - np.arange(len(phrase)), phrase), return_inverse=True)[1]
+    mean = np.bincount(phrase, bx.y_centres(letters)) / np.bincount(phrase)
+    return chosen, phrase, (bx.y_centres(bx.hulls(letters, phrase)) + mean) / 2
+
+
 def find_levels(ink: Ink) -> Array:
     """The y of each line's middle, from the top."""
-    letters = ink.boxes[bx.between(ink.heights, *_HEIGHTS) & (ink.widths > _HAIRLINE)]
-    if not len(letters):
-        return np.zeros(0)
-    word = bx.chain(letters, _LETTER_GAP * ink.size, ink.size / 6, ink.upright_rules)
-    words, count = bx.hulls(letters, word), np.bincount(word)
-    y = (bx.y_centres(words) + np.bincount(word, bx.y_centres(letters)) / count) / 2
-    small = (bx.heights(words) < _SMALL * ink.size) & (count <= 2)
-    weight = np.minimum(count, 4) * np.where(small, 0.25, 1)
+    chosen, phrase, y = _phrases(ink)
+    if not len(chosen):
+        return y
+    count = np.bincount(phrase)
+    small = (bx.heights(bx.hulls(ink.boxes[chosen], phrase)) < _SMALL * ink.size) & (count <= 2)
+    weight = (np.minimum(count, _MOST_WEIGHT) + np.log(count) / 2) * np.where(small, 1 / 4, 1)
     core = round(_CORE * ink.size)
     density = np.convolve(np.bincount(y.astype(int), weight), np.bartlett(2 * core + 3))[core + 1 :]
     free, levels = np.ones(len(y), dtype=bool), []
@@ -72,6 +83,8 @@ def line_of_marks(ink: Ink, levels: Array) -> Array:
     """Each mark's index in `levels`, or -1 if it lies between the lines."""
     size, boxes, y = ink.size, ink.boxes, bx.y_centres(ink.boxes)
     letter = ink.is_letter & (ink.heights > _SMALL - 0.15)
+    chosen, phrase, middle = _phrases(ink)
+    y[chosen] = np.where(letter[chosen], middle[phrase], y[chosen])
     nearest = np.searchsorted((levels[1:] + levels[:-1]) / 2, y)
     line = np.where(letter & (abs(y - levels[nearest]) < _SMALL_REACH * size), nearest, -1)
     # A small mark goes with the letters beside it, which may be on a line that is not the nearest.

@@ -52,10 +52,17 @@ def find_phrases(ink: Ink, reader: Reader) -> Phrases:
     before = bx.first_hit(bx.paint(letters, step), step, small[:, 0] + step, small[:, 1], -_LETTER_GAP * size)
     np.maximum.at(letters[:, 2], before[before >= 0], small[before >= 0, 2])
     words = bx.hulls(letters, bx.chain(letters, _LETTER_GAP * size, step, ink.upright_rules))
-    walls = np.vstack([ink.upright_rules, _tab_stops(words, size)])
-    boxes = bx.hulls(words, bx.chain(words, _WIDE_GAP * size, step, walls))
+    loose = bx.chain(words, _WIDE_GAP * size, step, ink.upright_rules)
+    tight = bx.chain(words, _WIDE_GAP * size, step, np.vstack([ink.upright_rules, _tab_stops(words, size)]))
+    # A stray tab stop does not break a line of a paragraph.
+    parts = np.bincount(loose[np.unique(tight, return_index=True)[1]], minlength=loose.max() + 1)
+    lines = np.flatnonzero(parts <= 2)
+    whole = lines[_is_prose(bx.hulls(words, loose)[lines], size, parts[lines] > 1)]
+    boxes = bx.hulls(
+        words, np.unique(np.where(np.isin(loose, whole), -1 - loose, tight), return_inverse=True)[1]
+    )
     boxes = boxes[~_is_dirt(boxes, ink, reader)]
-    return Phrases(boxes, _is_prose(boxes, size))
+    return Phrases(boxes, _is_prose(boxes, size, np.zeros(len(boxes), dtype=bool)))
 
 
 def in_lines(boxes: Array, size: float) -> list[Array]:
@@ -128,7 +135,7 @@ def _is_dirt(boxes: Array, ink: Ink, reader: Reader) -> Array:
     return dirt
 
 
-def _is_prose(boxes: Array, size: float) -> Array:
+def _is_prose(boxes: Array, size: float, tabbed: Array) -> Array:
     is_wide = bx.widths(boxes) > _PARAGRAPH_WIDTH * size
     wide = boxes[is_wide]
     upper, lower = wide[:, None], wide[None]
@@ -142,7 +149,10 @@ def _is_prose(boxes: Array, size: float) -> Array:
         # A few long labels may end alike too, but they have numbers after them.
         after = bx.y_centres(boxes[~is_wide & (boxes[:, 0] > paragraph[2])])
         labels = (abs(bx.y_centres(wide[own])[:, None] - after) < SAME_LINE * size / 2).any(axis=1)
-        if len(own) >= _PARAGRAPH_LINES * (2 if labels.mean() >= 0.5 else 1):
+        if (
+            len(own) >= _PARAGRAPH_LINES * (2 if labels.mean() >= 0.5 else 1)
+            and tabbed[is_wide][own].mean() < 0.5
+        ):
             # With the short last line.
             last = bx.between((boxes[:, 1] - paragraph[3]) / size, -SAME_LINE, _LEADING / 2)
             last &= (abs(boxes[:, 0] - paragraph[0]) < _JUSTIFIED * size) & (labels.mean() < 0.5)

@@ -262,6 +262,8 @@ class _Page:
                 own = columns[1:][touched[0, 1:]]
                 fits = len(own) == 1 and not (crossing[0] or ruled_off or titles) and gap < _NEAR
                 fits = fits and bx.widths(line)[0] < 2 * np.ptp(own)
+                # Or totals that are set as closely as words.
+                fits = fits or (len(own) > 1 and not (titles or touched[0, 0] or self.word_share(line)))
             else:
                 interrupted = titles or labels or ruled_off or gap > _NEAR
                 words = self.word_share(line[1:]) > 0.5
@@ -274,7 +276,7 @@ class _Page:
                 # A row of numbers goes on with the table however it is set, unless a title comes between.
                 loose = (bx.widths(line[1:]) > _SHORT * self.size) & crossing[1:]
                 fits = (placed.mean() > _MOST or not (words or titles)) and not loose.any()
-                fits = fits and not (words and crossing[0])
+                fits = fits and not (words and (crossing[0] or (has_numbers and (ruled_off or gap > _NEAR))))
             if fits:
                 box, titles, labels = bx.union(box, hull), 0, 0
                 columns = _columns(self._own(box))

@@ -117,15 +117,24 @@ def _join_wrapped(frame: Framework, rows: list[_Row], pitch: float) -> None:
         bands, [len(row.cells) > len(frame.separators) / 2 and not row.only_text for row in rows]
     )
     ruled_rows = len(set(bands.tolist())) >= _RULED_BANDS and (full[np.unique(bands)] <= 1).mean() > 0.7
+    cells = [cell for row in rows for cell in row.cells]
+    firsts = [cell.first for cell in cells]
+    numeric = np.bincount(firsts, [cell.is_text for cell in cells]) < np.bincount(firsts) / 2
     index = 1
     while index < len(rows):
         upper, lower = rows[index - 1 : index + 1]
         shared = [(one, other) for one in upper.cells for other in lower.cells if one.shares_columns(other)]
         parted = any(len(frame.rules_between(cell.entries[0].x, upper.y, lower.y)) for cell in lower.cells)
-        if parted or upper.straddling or not all(one.is_text or other.is_text for one, other in shared):
+        if (
+            parted
+            or upper.straddling
+            or any(numeric[a.first] and not (a.is_text and b.is_text) for a, b in shared)
+        ):
             wraps = False
         elif ruled_rows:
-            wraps = all(one.first == other.first and one.last == other.last for one, other in shared)
+            wraps = all(
+                (a.first, a.last) == (b.first, b.last) and (a.is_text or b.is_text) for a, b in shared
+            )
         else:
             wraps = bool(shared) and _continues(frame, upper, lower, shared[0], pitch)
         if wraps:

@@ -24,6 +24,8 @@ _ON_RULE = 0.1
 _BRACE_HEIGHTS, _BRACE_WIDTHS, _BRACE_INK = (1.7, 30), (0.25, 1.5), 0.3
 # How far a brace's tips and its point stand out from its stem.
 _BRACE_CURL = 0.06
+# No brace is thicker than this.
+_BRACE_STEM = 0.4
 
 
 @dataclass(frozen=True)
@@ -51,12 +53,27 @@ def without_braces(ink: Ink, box: Box) -> tuple[Ink, Array]:
     found = []
     for index in np.flatnonzero(likely).tolist():
         x0, y0, x1, y1 = boxes[index].tolist()
-        if _is_brace(labels[y0:y1, x0:x1] == index + 1, ink.size):
-            found.append((left + x0, top + y0, left + x1, top + y1))
-    for brace in found:
-        rules = ink.upright_rules
-        ink = replace(ink[~bx.inside(ink.boxes, brace)], upright_rules=rules[~bx.inside(rules, brace)])
+        pixels, stroke = labels[y0:y1, x0:x1] == index + 1, (left + x0, top + y0, left + x1, top + y1)
+        if not _is_one_stroke(pixels, ink.size):
+            continue
+        own = ink.labels[stroke[1] : stroke[3], stroke[0] : stroke[2]][pixels]
+        ink, rules = ink[~np.isin(ink.ids, own)], ink.upright_rules
+        if _is_brace(pixels, ink.size):
+            found.append(stroke)
+            ink = replace(ink, upright_rules=rules[~bx.inside(rules, stroke)])
+        elif not bx.inside(rules, stroke).any():
+            # Half a brace, or a wavy rule.
+            middle = (stroke[0] + stroke[2]) // 2
+            ink = replace(
+                ink, upright_rules=np.vstack([rules, (middle - 1, stroke[1], middle + 1, stroke[3])])
+            )
     return ink, bx.as_boxes(found)
+
+
+def _is_one_stroke(pixels: Array, size: float) -> bool:
+    """Whether a tall mark is a single thin line, with no digit touching it."""
+    strokes = (np.diff(pixels.astype(np.int8), axis=1, prepend=0) > 0).sum(axis=1)
+    return bool(((strokes > 1) | (pixels.sum(axis=1) > _BRACE_STEM * size)).sum() < size / 5)
 
 
 def _is_brace(pixels: Array, size: float) -> bool:
@@ -66,8 +83,7 @@ def _is_brace(pixels: Array, size: float) -> bool:
     tip, third = max(round(size / 8), 1), len(x) // 3
     ends = np.array([offset[:tip].mean(), offset[-tip:].mean()])
     side = np.sign(ends.sum())
-    single = (np.diff(pixels.astype(np.int8), axis=1, prepend=0) > 0).sum(axis=1).mean() < 1.15
-    return bool(single and min(*(side * ends), (-side * offset[third:-third]).max()) > _BRACE_CURL)
+    return bool(min(*(side * ends), (-side * offset[third:-third]).max()) > _BRACE_CURL)
 
 
 def without_column_rules(ink: Ink, levels: Array) -> tuple[Ink, list[ColumnRule]]:

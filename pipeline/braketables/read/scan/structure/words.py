@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from dataclasses import dataclass, field
 from itertools import groupby
+from statistics import median
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from braketables.read.grid import Box
 from braketables.read.scan import boxes as bx
 from braketables.read.scan.structure.ink import Ink
 from braketables.read.scan.text.line import Line, Text
+from braketables.read.scan.text.reader import Reader
 
 DITTO, DASHES = '"', "-–—"
 ELLIPSIS = 3
@@ -29,6 +31,7 @@ _DASH_CONFIDENCE, _DITTO_CONFIDENCE = 0.99, 0.9
 # Room beside a word, in which a point too faint to be a mark may lie.
 _MARGIN = 0.3
 
+_FIGURE = re.compile("[0-9¼-¾⅐-⅞]")
 _DIGITS = r"(\d{1,7}|\d{1,3}([,. ]\d{3})+)"
 _FRACTION = r"([¼-¾⅐-⅞]|\d{1,2}[/⁄]\d{1,3})"
 _NUMBER = re.compile(
@@ -78,8 +81,12 @@ class Word:
     @property
     def is_figures(self) -> bool:
         """Whether it is mostly digits."""
+        # A glance gives one letter for a whole word, which must outweigh a few digits.
         text = self.text.text
-        return sum(map(str.isnumeric, text)) > sum(map(str.isalpha, text))
+        letters = sum(map(str.isalpha, text))
+        if letters and set(filter(str.isalpha, text)) == {"a"}:
+            letters = max(letters, len(self.marks) - len(text.replace("a", "").replace(" ", "")))
+        return len(_FIGURE.findall(text)) > letters
 
     @property
     def is_text(self) -> bool:
@@ -89,7 +96,11 @@ class Word:
     def is_dash(self) -> bool:
         return bool(self.text.text) and not self.text.text.strip(DASHES + " ")
 
-    def line(self, ink: Ink, column: int | None = None) -> Line:
+    @property
+    def has_content(self) -> bool:
+        return bool(self.text.text.strip(" .,·…|"))
+
+    def line(self, ink: Ink, in_column: bool = False) -> Line:
         """The picture that the text stage reads."""
         if self.vertical:
             pixels = np.rot90(
@@ -97,6 +108,7 @@ class Word:
             ).copy()
             return Line(pixels, max(ink.size, 0.75 * len(pixels)), len(pixels) / 2)
         box = bx.grown(self.box, _MARGIN * ink.size, 2)
+        column = self.first if in_column and self.first == self.last else None
         return Line(ink.crop(box, self.marks), ink.size, self.y - max(box[1], 0), column)
 
 
@@ -114,6 +126,13 @@ def joined(words: list[Word]) -> Word:
     marks = [mark for word in words for mark in word.marks] + omissions
     cut = min(word.cut for word in words)
     return Word(marks, box, start.y, text, led=start.led, point=start.point, cut=cut)
+
+
+def glance(words: list[Word], ink: Ink, reader: Reader) -> None:
+    """Gives each word a quick reading."""
+    unread = [word for word in words if not word.by_shape]
+    for word, text in zip(unread, reader.glance([word.line(ink) for word in unread]), strict=True):
+        word.text = text
 
 
 class WordFinder:
@@ -180,7 +199,7 @@ class WordFinder:
         if height < 0.36 and any(self.is_dash[mark] for mark in marks):
             dash = DASHES[int(np.searchsorted(_DASH_WIDTHS, width))]
             word.text, word.by_shape = Text(dash, _DASH_CONFIDENCE), True
-        elif len(marks) == 2 and height < 0.62 and width < 0.9 and self._are_ticks(*marks):
+        elif len(marks) == 2 and height < 0.62 and 0.35 < width < 1.1 and self._are_ticks(*marks):
             word.text, word.by_shape = Text(DITTO, _DITTO_CONFIDENCE), True
         return word
 
@@ -199,7 +218,7 @@ class WordFinder:
             places, run = zip(*group, strict=True)
             if not is_dot or len(run) < 2:
                 continue
-            level = np.median([boxes[mark][3] for mark in run])
+            level = median(boxes[mark][3] for mark in run)
             dots = [mark for mark in run if abs(boxes[mark][3] - level) <= _LEVEL * size]
             x = np.array([boxes[mark][0] + boxes[mark][2] for mark in dots]) / 2
             if len(dots) < 2 or x[-1] - x[0] < 0.3 * size or (len(dots) == 2 and self._are_ticks(*dots)):
@@ -207,7 +226,7 @@ class WordFinder:
             before = boxes[dots[0]][0] - boxes[marks[places[0] - 1]][2] if places[0] else np.inf
             following = marks[places[-1] + 1] if places[-1] + 1 < len(marks) else None
             after = np.inf if following is None else boxes[following][0] - boxes[dots[-1]][2]
-            pitch = np.median(np.diff(x[:-1])) if len(dots) > 2 else size / 2
+            pitch = median(np.diff(x[:-1]).tolist()) if len(dots) > 2 else size / 2
             if following is not None and after < _POINT_REACH * size:
                 if x[-1] - x[-2] > (1 + _OUT_OF_STEP) * pitch + (len(dots) == 2) * size / 2:
                     dots.pop()

@@ -185,3 +185,10 @@ def test_an_oversized_file_is_refused(tmp_path):
         stream.truncate(MAX_MARKUP_BYTES + 1)
     with pytest.raises(InputError, match="limit of 64 MiB"):
         read_markup(tmp_path / "book.hocr")
+
+
+def test_alto_without_a_unit_is_in_tenths_of_a_millimetre_and_so_has_no_boxes(tmp_path):
+    text = alto(words_of(PRINTED)).replace("<MeasurementUnit>pixel</MeasurementUnit>", "")
+    (grid,) = read(tmp_path, text.replace("ns-v4", "ns-v2"))
+    assert grid.rows == ROWS
+    assert {cell.box for cell in grid.cells} == {None}

@@ -8,7 +8,7 @@ from PIL import ExifTags, Image
 from benchmarks.synthetic.page import PROSE, typeset
 from benchmarks.synthetic.table import Table
 from braketables.errors import InputError, UsageError
-from braketables.read.files import load_page, read_tables
+from braketables.read.files import NoTableError, load_page, read_tables
 from braketables.read.scan.page import loading as page_files
 from tests.scan.pages import ROWS, numbers, small_page
 
@@ -57,6 +57,20 @@ def test_boxes_refer_to_the_page_as_exif_turns_it(tmp_path):
     (grid,) = read_tables([tmp_path / "phone.jpg"], use_cache=False).grids
     assert (grid.rows, grid.quarter_turns) == (ROWS, 0)
     assert load_page(tmp_path / "phone.jpg").size == IMAGE.size
+
+
+def test_an_uncompressed_tiff_is_turned_as_its_tag_says(tmp_path):
+    IMAGE.rotate(90, expand=True).save(tmp_path / "raw.tif", tiffinfo={ExifTags.Base.Orientation: 6})
+    assert load_page(tmp_path / "raw.tif").tobytes() == IMAGE.tobytes()
+
+
+def test_a_fax_is_stretched_for_reading_and_its_boxes_stay_in_its_own_pixels(tmp_path):
+    page = small_page(size=44)
+    page.image.resize((page.image.width, page.image.height // 2)).save(tmp_path / "fax.tif", dpi=(200, 100))
+    (grid,) = read_tables([tmp_path / "fax.tif"], use_cache=False).grids
+    assert grid.rows == ROWS
+    for cell, truth in zip(grid.cells, page.grid.cells, strict=True):
+        assert truth.box[1] < cell.box[1] + cell.box[3] < truth.box[3]
 
 
 @pytest.mark.parametrize("name", ["book.tif", "book.pdf"])
@@ -145,6 +159,7 @@ def test_each_bad_file_is_reported_and_the_others_go_on(tmp_path):
     assert [grid.rows for grid in result.grids] == [ROWS]
     for (name, (_, cause)), failure in zip(FAULTS.items(), result.failures, strict=True):
         assert isinstance(failure, InputError), failure
+        assert isinstance(failure, NoTableError) == (cause == "no table")
         assert (failure.file, cause in failure.cause, bool(failure.remedy)) == (
             str(tmp_path / name),
             True,

@@ -141,6 +141,11 @@ def _with_rules_mended(ink: Ink) -> Ink:
     clear = np.maximum(*(bx.first_hit(letters, step, x, y, side * _CLEAR * size) for side in (-1, 1))) < 0
     clear[: len(rules)] = True
     in_rule = np.bincount(group, clear * bx.widths(pieces))[group] > _LONG_RULE * size
+    spans = bx.widths(bx.hulls(pieces, group))
+    # Dashes in a row of cells have more white between them than ink.
+    in_rule |= ((spans > 2 * _LONG_RULE * size) & (np.bincount(group, bx.widths(pieces)) > 0.7 * spans))[
+        group
+    ]
     in_rule[: len(rules)] = True
     whole = bx.hulls(pieces[in_rule], joined(pieces[in_rule], _BREAK * size, _WOBBLE * size))
 

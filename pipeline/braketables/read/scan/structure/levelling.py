@@ -17,7 +17,7 @@ _STRIP, _MOST_STEP = 6, 0.3
 _FEWEST_LETTERS, _MATCH = 8, 0.5
 # Less drift than this across the table does no harm.
 _HARMLESS = 0.3
-# In a table, most marks that stand upright are digits, so a lower percentile than in prose gives their height.
+# Most of a table's upright marks are digits, so a lower percentile than in prose gives their height.
 _DIGIT_PERCENTILE = 70
 # Rules this far above or below a table's text are its own.
 _RULE_REACH = 2

@@ -1,5 +1,6 @@
 """Grouping a page's marks into phrases, and telling the lines of paragraphs from the rest."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -84,8 +85,10 @@ def in_lines(boxes: Array, size: float) -> list[Array]:
 def word_share(ink: Ink, reader: Reader, phrases: Array) -> float:
     """The share of words, as against numbers, in a sample of the phrases."""
     texts = _glance(ink, reader, phrases[:: len(phrases) // _GLANCE_COUNT + 1])
-    letters = [sum(map(str.isalpha, each.text)) - sum(map(str.isdigit, each.text)) for each in texts]
-    return sum(count > 0 for count in letters) / max(np.count_nonzero(letters), 1)
+    legible = [each.text for each in texts if any(map(str.isalnum, each.text))]
+    # A glance gives one letter for a whole word. "No. 12" counts as words, and "12 t" as a number.
+    words = [bool(re.match(r"\W*[^\W\d]", text)) or sum(map(str.isalpha, text)) > 1 for text in legible]
+    return sum(words) / max(len(words), 1)
 
 
 def _glance(ink: Ink, reader: Reader, phrases: Array) -> Sequence[Text]:

@@ -1,6 +1,7 @@
 """A table's body: from lines to rows, with wrapped cells and with cells that span rows."""
 
 import re
+from collections import defaultdict
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -50,8 +51,8 @@ class _Row:
 
 def body_cells(frame: Framework, lines: list[list[Word]], turned: list[Word], first_row: int) -> list[Draft]:
     """`turned` are vertical labels, which stand beside several rows."""
-    rows = [_Row(line[0].y, [Draft.of(entry) for entry in line]) for line in lines]
     pitch = _pitch(lines, frame.size)
+    rows = [_Row(line[0].y, [Draft.of(entry) for entry in line]) for line in _without_dirt(lines, pitch)]
     _lift_straddlers(rows, pitch)
     _join_offset_lines(rows, pitch)
     _join_wrapped(frame, rows, pitch)
@@ -81,6 +82,19 @@ def _pitch(lines: list[list[Word]], size: float) -> float:
             steps.append(entry.y - last[entry.first])
         last[entry.first] = entry.y
     return float(np.percentile(steps, 40)) if steps else 2 * size
+
+
+def _without_dirt(lines: list[list[Word]], pitch: float) -> list[list[Word]]:
+    """A mark that is no letter or digit, less than a row from an entry of its column, is dirt."""
+    levels = defaultdict(list)
+    for entry in (entry for line in lines for entry in line if entry.is_figures or entry.is_text):
+        levels[entry.first].append(entry.y)
+
+    def is_dirt(entry: Word) -> bool:
+        legible = entry.is_figures or entry.is_text
+        return not legible and any(abs(y - entry.y) < _OFFSET * pitch for y in levels[entry.first])
+
+    return [kept for line in lines if (kept := [entry for entry in line if not is_dirt(entry)])]
 
 
 def _lift_straddlers(rows: list[_Row], pitch: float) -> None:

@@ -93,7 +93,8 @@ def test_a_born_digital_page_is_read_from_its_text(turn, tmp_path):
 def test_another_programs_ocr_is_a_witness_but_not_the_reading(tmp_path):
     def cell(changes):
         layer = "".join(
-            f"BT /F 5 Tf 3 Tr {left * SCALE + 1} {HEIGHT - bottom * SCALE + 1} Td ({changes.get(c.text, c.text)}) Tj ET\n"
+            f"BT /F 5 Tf 3 Tr {left * SCALE + 1} {HEIGHT - bottom * SCALE + 1} Td "
+            f"({changes.get(c.text, c.text)}) Tj ET\n"
             for c in scanned.cells
             for left, _, _, bottom in [c.box]
         )

@@ -25,9 +25,9 @@ class Sheet:
 
     def table(self, rows, xs, first_row=0):
         """Entries end at `xs`, but words in the first column begin there."""
-        for row, texts in enumerate(rows, first_row):
+        for row, texts in enumerate(rows):
             for x, text in zip(xs, texts, strict=True):
-                self.put(x, row, text, "lm" if x == xs[0] and text[:1].isalpha() else "rm")
+                self.put(x, first_row + row, text, "lm" if x == xs[0] and text[:1].isalpha() else "rm")
         return self
 
     def read(self, folder):

@@ -44,7 +44,8 @@ def is_one_number(text: str) -> bool:
     >>> [is_one_number(text) for text in ("-1,250.5", "12 480", "7 5/16", "113.86 61.27", "5346 5843")]
     [True, True, True, False, False]
     """
-    return bool(_NUMBER.fullmatch(text))
+    # One mark does not serve for both thousands and decimals.
+    return bool(_NUMBER.fullmatch(text)) and not re.search(r"([.,·])\d{3}\1(?!\d{3}(?!\d))\d", text)
 
 
 @dataclass(eq=False)

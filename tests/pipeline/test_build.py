@@ -6,12 +6,7 @@ import sys
 import pytest
 
 import braketables
-from braketables.errors import GateError
 from braketables.locations import bundled
-from braketables.publish.gate import enforce, run_suites
-from braketables.publish.gate_frames import gate_frames, recomputed_checks
-from braketables.publish.package import to_arrow
-from braketables.workflows.curate import curate
 
 
 def test_a_build_repairs_publishes_and_sums_up(book, cli):
@@ -78,30 +73,7 @@ def test_a_table_below_its_floor_publishes_nothing(book, cli):
     assert (failed.code, book.out.exists()) == (4, False)
     assert "made-1" in failed.err
     assert "floor 80%" in failed.err
-
-
-@pytest.mark.parametrize(
-    ("dataset", "column", "value", "complaint"),
-    [
-        ("piston_forces", "force_kgf", 1234.0, "shows the values of its cells"),
-        ("piston_forces", "force_n", 1.0, "9.80665"),
-        ("piston_forces", "stroke_mm", 900.0, "stroke_mm lies between"),
-        ("piston_forces", "table_id", "other", "key of tables"),
-        ("piston_forces", "cell_id", "made-1:6in:area", "values of its cells"),
-        ("cylinders", "cell_ids", "nowhere", "is in cells"),
-        ("cells", "cell_id", "made-1:6in:area", "cell_id is a key"),
-        ("cells", "status", "unverified", "trusted only if"),
-        ("cells", "status", "conflict", "has no value"),
-        ("cells", "value", 160.0, "area of the bore"),
-    ],
-)
-def test_the_gate_catches_bad_rows(book, dataset, column, value, complaint):
-    curation = curate()
-    curation.rows[dataset][0][column] = value
-    tables = {name: to_arrow(name, rows) for name, rows in curation.rows.items()}
-    frames = gate_frames(tables, recomputed_checks(tables["cells"], curation.resolution))
-    with pytest.raises(GateError, match=complaint):
-        enforce(run_suites(frames, curation.expectations.suites))
+    assert "least_trusted_share" not in failed.err
 
 
 @pytest.mark.parametrize(

@@ -4,6 +4,8 @@ import json
 import random
 from contextlib import nullcontext
 
+from braketables.publish import gate
+from braketables.publish.submission import examine
 from braketables.read.grid import Cell, Grid
 from braketables.read.passages import grid_passage
 from braketables.read.scan.jobs import NoTableError
@@ -49,7 +51,8 @@ class Project:
         self.page = []
         self.describe()
         monkeypatch.setattr(reading, "read_passages", self._read)
-        monkeypatch.setattr(build_module, "waiting_gate", lambda: nullcontext(lambda *_: None))
+        monkeypatch.setattr(build_module, "waiting_gate", lambda: nullcontext(examine))
+        monkeypatch.setattr(gate, "run_suites", lambda *_: [])
 
     def _read(self, paths, **_):
         for grid in self.page:

@@ -3,6 +3,7 @@ import json
 import re
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 from fastapi.testclient import TestClient
@@ -66,7 +67,7 @@ def test_doubts_losses_and_warnings_are_shown(site):
         assert 'class="synthetic"' in read(site / page)
 
 
-@pytest.mark.parametrize("suite", ["piston_forces", "tables", "brake_rules"])
+@pytest.mark.parametrize("suite", ["piston_forces", "tables", "brake_rules", "integrity"])
 def test_the_data_docs_show_each_expectation(site, suite):
     expectations = json.loads(read(bundled("expectations") / "suites" / f"{suite}.json"))["expectations"]
     page = html.unescape(read(site / "data-docs" / f"{suite}.html"))
@@ -83,10 +84,16 @@ def test_the_data_docs_show_a_failure_as_text(built, tmp_path):
     assert "<img" not in site["data-docs/tables.html"].decode()
 
 
+@pytest.mark.parametrize("folder", [bundled("curated"), Path(__file__).parents[1] / "formats/1/curated"])
+def test_a_published_dataset_of_either_format_meets_the_suites(folder):
+    index = render_site(open_snapshot(folder))["data-docs/index.html"].decode()
+    assert index.count("✓ Succeeded") == len(list((bundled("expectations") / "suites").glob("*.json")))
+
+
 def test_an_empty_dataset_has_a_report(empty):
     site = dict(render_site(open_snapshot(empty)))
     assert b"0 tables" in site["index.html"]
-    assert b"Not run" in site["data-docs/index.html"]
+    assert "✗ Failed" not in site["data-docs/index.html"].decode()
 
 
 def test_many_tables_with_awkward_ids_each_get_a_page(built, tmp_path):

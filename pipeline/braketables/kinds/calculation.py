@@ -21,6 +21,7 @@ from braketables.kinds.base import (
     number_spans,
     row_status,
 )
+from braketables.kinds.calculation_derivation import derive_step
 from braketables.kinds.kind import Kind
 from braketables.physics import FORMULAS
 from braketables.read.passages import TextRow
@@ -214,4 +215,11 @@ def fill(draft: Draft, layout: Layout) -> None:
     draft.records = partial(_records, draft, steps)
 
 
-KIND = Kind("calculation", Layout, fill, {"worked_examples": {}}, in_lines=True)
+KIND = Kind(
+    "calculation",
+    Layout,
+    fill,
+    {"worked_examples": {}},
+    in_lines=True,
+    derives={"worked_examples": derive_step},
+)

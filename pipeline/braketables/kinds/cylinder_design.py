@@ -18,7 +18,7 @@ from braketables.kinds.base import (
 )
 from braketables.kinds.cylinders.figures import SPRINGS
 from braketables.kinds.cylinders.model import CellLabels, published_labels
-from braketables.kinds.kind import Kind
+from braketables.kinds.cylinders.shared import CylinderKind
 from braketables.kinds.pistons.layout import Column, RowLabels, format_of
 from braketables.repair.resolver import Resolution
 from braketables.repair.slots import Format, Slot
@@ -115,4 +115,4 @@ def fill(draft: Draft, layout: Layout) -> None:
     draft.records = partial(_records, draft, layout, rows)
 
 
-KIND = Kind("cylinder-design", Layout, fill, _SHOWS, figures=[SPRINGS])
+KIND = CylinderKind("cylinder-design", Layout, fill, _SHOWS, figures=[SPRINGS])

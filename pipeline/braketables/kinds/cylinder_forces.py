@@ -7,7 +7,8 @@ from braketables.kinds.base import Draft
 from braketables.kinds.cylinders.grid import lay_out_grid
 from braketables.kinds.cylinders.model import CylinderLayout
 from braketables.kinds.cylinders.records import SHOWS, records
-from braketables.kinds.kind import Kind, one_table_each
+from braketables.kinds.cylinders.shared import CylinderKind
+from braketables.kinds.kind import one_table_each
 from braketables.kinds.pistons.audit import check_pressures
 
 
@@ -22,4 +23,6 @@ def fill(draft: Draft, layout: Layout) -> None:
 
 
 _DATASETS = ("cylinder_forces", "cylinders", "spring_forces")
-KIND = Kind("cylinder-forces", Layout, fill, {name: SHOWS[name] for name in _DATASETS}, one_table_each)
+KIND = CylinderKind(
+    "cylinder-forces", Layout, fill, {name: SHOWS[name] for name in _DATASETS}, one_table_each
+)

@@ -7,16 +7,18 @@ columns should hold. It must not call the code that made the row, or it would re
 """
 
 import json
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Protocol
+from typing import Any, Protocol, TypeVar
 
 from braketables.kinds.base import TableLayout
 from braketables.schema.status import TRUSTED
 from braketables.schema.units import convert
 
 Row = Mapping[str, Any]
+Key = TypeVar("Key", bound=Hashable)
+T = TypeVar("T")
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +32,7 @@ class PublishedCell:
     value: float | None
     unit: str | None
     status: str
+    reason: str
     labels: Row
     relations_json: str
 
@@ -56,6 +59,9 @@ class Published(Protocol):
 
     def layout_of(self, table_id: str) -> TableLayout | None:
         """None outside a build, where only the published files are at hand."""
+
+    def once(self, work_out: Callable[[Key, "Published"], T], key: Key) -> T:
+        """`work_out(key, self)`, kept for the other rows that need it."""
 
 
 @dataclass(frozen=True)

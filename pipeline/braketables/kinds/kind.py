@@ -1,13 +1,14 @@
 """The object by which the rest of the package knows a kind of table."""
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from braketables.kinds.base import Draft, TableLayout
+from braketables.kinds.base import Draft, Record, Records, TableLayout
 from braketables.kinds.derivation import Derivation
 from braketables.kinds.plots import Figure
 from braketables.read.passages import Passage
+from braketables.repair.resolver import Resolution
 
 # In `Kind.shows`, for a kind whose fields each layout names. Those of its cells that have labels get rows.
 ANY_FIELD = ""
@@ -43,3 +44,11 @@ class Kind:
     derives: Mapping[str, Derivation] = field(default_factory=dict)
     # Fields of `shows` whose cells need no row if another cell with the same labels has one.
     spare_fields: Collection[str] = ()
+    # For each dataset whose rows draw on several tables: makes them from all the drafts of a build.
+    joins: Mapping[str, Callable[[Sequence[Draft], Resolution], list[Record]]] = field(default_factory=dict)
+
+
+def joint_rows(kinds: Iterable[Kind], drafts: Sequence[Draft], resolution: Resolution) -> Records:
+    """The rows that draw on several tables. Kinds that share such a dataset share its function."""
+    joins = {dataset: join for kind in kinds for dataset, join in kind.joins.items()}
+    return {dataset: join(drafts, resolution) for dataset, join in joins.items()}

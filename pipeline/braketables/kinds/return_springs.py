@@ -8,7 +8,8 @@ from braketables.kinds.cylinders.figures import SPRINGS
 from braketables.kinds.cylinders.grid import lay_out_grid
 from braketables.kinds.cylinders.model import CylinderLayout
 from braketables.kinds.cylinders.records import SHOWS, records
-from braketables.kinds.kind import Kind, one_table_each
+from braketables.kinds.cylinders.shared import CylinderKind
+from braketables.kinds.kind import one_table_each
 
 
 class Layout(CylinderLayout):
@@ -21,6 +22,6 @@ def fill(draft: Draft, layout: Layout) -> None:
 
 
 _DATASETS = ("spring_forces", "cylinders")
-KIND = Kind(
+KIND = CylinderKind(
     "return-springs", Layout, fill, {name: SHOWS[name] for name in _DATASETS}, one_table_each, [SPRINGS]
 )

@@ -53,6 +53,8 @@ def _labels(entry: Entry, heading: str) -> dict[str, Label | None]:
     spring, preload, divisor = (pattern.search(heading) for pattern in (_SPRING, _PRELOAD, _DIVISOR))
     fraction = entry.lever_fraction or (divisor and f"1/{divisor[1]}")
     return {
+        "kind": "rigging",
+        "basis": "printed",
         "short_stroke": False,
         "brake_type": entry.brake_type,
         "spring": entry.spring or (f"Feder {spring[1]}" if spring else None),
@@ -68,9 +70,7 @@ def _records(draft: Draft, printings: list[list[Slot]], resolution: Resolution) 
     for number, slots in enumerate(printings, 1):
         best = best_printing(slots, resolution)
         row = row_of(f"{draft.layout.id}:e{number}", draft, resolution, {"force_kgf": best, "force_n": best})
-        rows.append(
-            row | {"kind": "rigging", "basis": "printed", "cell_ids": " ".join(slot.id for slot in slots)}
-        )
+        rows.append(row | {"cell_ids": " ".join(slot.id for slot in slots)})
     return {"spring_forces": rows}
 
 

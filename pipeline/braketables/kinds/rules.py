@@ -65,6 +65,7 @@ def fill(draft: Draft, layout: Layout) -> None:
     bounds = []
     for index, rule in enumerate(layout.rules):
         printings: dict[str, list[Slot]] = {}
+        labels = {"rule_id": rule.id} | rule.model_dump(include={"applies_to", "quantity", "binding"})
         for column, bound in enumerate(("least", "most", "value")):
             found = [draft.text(address, "rules", index, bound) for address in getattr(rule, bound)]
             format = format_as_read(
@@ -80,10 +81,13 @@ def fill(draft: Draft, layout: Layout) -> None:
                     heading,
                     rule.unit,
                     source=source,
+                    labels=labels,
                 )
                 printings.setdefault(bound, []).append(draft.add(slot, place))
         bounds.append(printings)
     draft.records = partial(_records, draft, layout, bounds)
 
 
-KIND = Kind("rules", Layout, fill, {"brake_rules": {"least": "least", "most": "most"}}, in_lines=True)
+KIND = Kind(
+    "rules", Layout, fill, {"brake_rules": {"least": "least value", "most": "most value"}}, in_lines=True
+)

@@ -1,90 +1,73 @@
-"""The frames that the suites examine: each dataset, with columns that put its links and sums to the test."""
+"""The frames that suites examine: each dataset, `integrity` with its faults, and `relations`."""
 
 import json
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from functools import cached_property
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from braketables.kinds import KINDS
-from braketables.physics import lever_ratio
-from braketables.repair.relations.constraints import Printed
-from braketables.repair.resolver import Resolution
-from braketables.schema.fields import UNIT_OF_COLUMN
+from braketables.publish.integrity import Candidate, Check, Fault, faults_in
 from braketables.schema.status import TRUSTED, WITHOUT_VALUE
-from braketables.schema.units import NEWTONS_PER_KGF, UNITS, convert
+from braketables.schema.units import NEWTONS_PER_KGF
 
 Row = Mapping[str, Any]
 
-# Dataset -> the columns that show a cell's value.
-_SHOWN: dict[str, set[str]] = {
-    name: {column for other in KINDS.values() for column in other.shows.get(name, ())} - {"total_mm", "ratio"}
-    for kind in KINDS.values()
-    for name in kind.shows
-}
+INTEGRITY, RELATIONS = "integrity", "relations"
 _RELATION_COLUMNS = ["row_id", "relation", "cell_ids", "expected", "residual", "tolerance", "excess"]
+_MOST_OPERANDS_NAMED = 6
 
 
-def _shows(row: Row, column: str, cell: Row) -> bool:
-    if column not in UNIT_OF_COLUMN:
-        return bool(row[column] == cell["value"])
-    unit, printed = UNIT_OF_COLUMN[column], cell["unit"]
-    same_kind = printed in UNITS and UNITS[printed].si_unit == UNITS[unit].si_unit
-    return same_kind and row[column] == convert(cell["value"], printed, unit)
+def _if_trusted(rows: pd.DataFrame, values: pd.Series) -> pd.Series:
+    return values.where(rows["status"].isin(list(map(str, TRUSTED))))
 
 
-def _links(name: str, row: Row, cells: Mapping[str, Row]) -> tuple[bool, bool, bool]:
-    """Whether a row's cells exist, whether it shows their values, and whether they earn its trust."""
-    named = [cells.get(cell) for cell in (row.get("cell_ids") or row["cell_id"]).split(" ")]
-    own = [cell for cell in named if cell is not None]
-    shown = (
-        [] if row.get("basis") == "fitted" else [column for column in _SHOWN[name] if row[column] is not None]
-    )
-    trusted = [cell for cell in own if cell["status"] in TRUSTED]
-    if shown:
-        earned = all(any(_shows(row, column, cell) for cell in trusted) for column in shown)
-    else:
-        earned = len(trusted) == len(own)
-    return (
-        len(own) == len(named),
-        all(any(_shows(row, column, cell) for cell in own) for column in shown),
-        row["status"] not in TRUSTED or earned,
-    )
+def _si_error(rows: pd.DataFrame) -> pd.Series:
+    return rows["force_n"] - rows["force_kgf"] * NEWTONS_PER_KGF
+
+
+def _ratio_error(rows: pd.DataFrame) -> pd.Series:
+    """Null for a ratio that is printed, and so rounded. Only one with the factor 4 is worked out."""
+    return (rows["ratio"] - 4 * rows["a_mm"] / rows["b_mm"]).where(rows["ratio_factor"] == 4)
+
+
+# Columns that suites may name besides a dataset's own. `integrity` does not rest on them, and a new dataset
+# needs none; they stay because users' suites have them.
+_PASSED_CHECKS = {"cells_exist": Check.LINK, "values_are_cells": Check.VALUE, "trust_is_earned": Check.STATUS}
+_SUMS: dict[str, dict[str, Callable[[pd.DataFrame], pd.Series]]] = {
+    "piston_forces": {"si_error": _si_error},
+    "spring_forces": {"si_error": _si_error},
+    "lever_dimensions": {
+        "trusted_weight_span_t": lambda rows: _if_trusted(rows, rows["weight_to_t"] - rows["weight_from_t"]),
+        "trusted_length_error_mm": lambda rows: _if_trusted(
+            rows, rows["a_mm"] + rows["b_mm"] - rows["total_mm"]
+        ),
+        "ratio_error": _ratio_error,
+    },
+    "cells": {
+        "value_suits_status": lambda rows: (
+            rows["status"].isin(list(map(str, WITHOUT_VALUE))) == rows["value"].isna()
+        )
+    },
+}
 
 
 def _relation_frame(checks: Iterable[Row]) -> pd.DataFrame:
     rows = {}
     for check in checks:
+        name, (result, *operands), expected = check["name"], check["cells"], check["expected"]
         residual = math.inf if check["residual"] is None else check["residual"]
+        label = f'{result} breaks "{name}", which gives {expected and float(f"{expected:.6g}")}'
+        if operands:
+            label += f" (from {', '.join(operands[:_MOST_OPERANDS_NAMED])})"
         excess = abs(residual) - (check["tolerance"] or 0.0)
-        label = f'{check["cells"][0]} breaks "{check["name"]}", which gives {check["expected"]}'
-        if len(check["cells"]) > 1:
-            label += f" (from {', '.join(check['cells'][1:7])})"
-        rows[label] = [
-            label,
-            check["name"],
-            " ".join(check["cells"]),
-            check["expected"],
-            residual,
-            check["tolerance"],
-            excess,
-        ]
-    return pd.DataFrame(list(rows.values()), columns=_RELATION_COLUMNS)
-
-
-def recomputed_checks(cells: pa.Table, resolution: Resolution) -> list[Row]:
-    """The strict relations, worked out again from the trusted values that are about to be published."""
-    printed = {
-        row["cell_id"]: Printed(row["value"], resolution.verdicts[row["cell_id"]].rounding)
-        for row in cells.select(["cell_id", "value", "status"]).to_pylist()
-        if row["status"] in TRUSTED and row["value"] is not None
-    }
-    checks = (check for constraint in resolution.constraints for check in constraint.checks(printed))
-    return [
-        {**vars(check), "expected": float(f"{check.expected:.6g}")} for check in checks if not check.loose
-    ]
+        rows[label] = label, name, " ".join(check["cells"]), expected, residual, check["tolerance"], excess
+    frame = pd.DataFrame(list(rows.values()), columns=_RELATION_COLUMNS)
+    return frame.astype(dict.fromkeys(("expected", "residual", "tolerance", "excess"), float))
 
 
 def recorded_checks(cells: pa.Table) -> list[Row]:
@@ -105,26 +88,65 @@ def recorded_checks(cells: pa.Table) -> list[Row]:
     ]
 
 
-def gate_frames(tables: Mapping[str, pa.Table], checks: Sequence[Row]) -> dict[str, pd.DataFrame]:
-    """A frame for each dataset, and `relations` with a row for each check. The first column is the key."""
-    frames = {name: table.to_pandas() for name, table in tables.items()}
-    cells = {
-        row["cell_id"]: row
-        for row in tables["cells"].select(["cell_id", "value", "unit", "status"]).to_pylist()
-    }
-    for name in _SHOWN:
-        links = [_links(name, row, cells) for row in tables[name].to_pylist()]
-        for place, column in enumerate(("cells_exist", "values_are_cells", "trust_is_earned")):
-            frames[name][column] = pd.Series([link[place] for link in links], dtype=bool)
-    for frame in (frames["piston_forces"], frames["spring_forces"]):
-        frame["si_error"] = frame["force_n"] - frame["force_kgf"] * NEWTONS_PER_KGF
-    levers = frames["lever_dimensions"]
-    trusted = levers["status"].isin([str(status) for status in TRUSTED])
-    levers["trusted_weight_span_t"] = (levers["weight_to_t"] - levers["weight_from_t"]).where(trusted)
-    levers["trusted_length_error_mm"] = (levers["a_mm"] + levers["b_mm"] - levers["total_mm"]).where(trusted)
-    levers["ratio_error"] = (levers["ratio"] - lever_ratio(levers["a_mm"], levers["b_mm"])).where(
-        levers["ratio_factor"] == 4
-    )
-    without_value = frames["cells"]["status"].isin([str(status) for status in WITHOUT_VALUE])
-    frames["cells"]["value_suits_status"] = without_value == frames["cells"]["value"].isna()
-    return frames | {"relations": _relation_frame(checks)}
+class Frames:
+    """Makes a frame when a suite asks for it. The first column of each names the row."""
+
+    def __init__(self, candidate: Candidate, checks: Sequence[Row]) -> None:
+        self._candidate, self._checks = candidate, checks
+        self.names = [*candidate.datasets, RELATIONS, INTEGRITY]
+
+    def frame(self, name: str, columns: Collection[str] | None = None) -> pd.DataFrame:
+        """The frame of that name, or only those of `columns` that it has."""
+        if name in (INTEGRITY, RELATIONS):
+            frame = self._integrity if name == INTEGRITY else self._relations
+        elif columns and set(columns) <= set(self._candidate.datasets[name].table.column_names):
+            return self._candidate.datasets[name].table.select(sorted(columns)).to_pandas()
+        else:
+            frame = self._with_further_columns(name)
+        wanted = [column for column in frame if column in (columns or ())]
+        return frame[wanted] if wanted else frame
+
+    @cached_property
+    def _faults(self) -> list[Fault]:
+        return [fault for name in self._candidate.datasets for fault in faults_in(self._candidate, name)]
+
+    @cached_property
+    def _relations(self) -> pd.DataFrame:
+        return _relation_frame(self._checks)
+
+    @cached_property
+    def _integrity(self) -> pd.DataFrame:
+        """A row for each row of any dataset, and for each missing one. A check that passes is null."""
+        starts, datasets = {}, []
+        for name, rows in self._candidate.datasets.items():
+            starts[name] = len(datasets)
+            datasets += [name] * len(rows)
+        messages: dict[Check, dict[int, str]] = defaultdict(dict)
+        for check, name, position, message in self._faults:
+            if position is None:
+                datasets.append(name)
+            # A row's first fault in a check is enough to find the others.
+            messages[check].setdefault(
+                len(datasets) - 1 if position is None else starts[name] + position, message
+            )
+        columns = {"dataset": pd.Categorical(datasets)}
+        for check in Check:
+            found, codes = pd.Categorical(list(messages[check].values())), np.full(len(datasets), -1)
+            codes[list(messages[check])] = found.codes
+            columns[str(check)] = pd.Categorical.from_codes(codes, found.categories)
+        return pd.DataFrame(columns)
+
+    def _passed(self, name: str, check: Check) -> np.ndarray:
+        passed = np.ones(len(self._candidate.datasets[name]), bool)
+        for fault in self._faults:
+            if (fault.check, fault.dataset) == (check, name) and fault.position is not None:
+                passed[fault.position] = False
+        return passed
+
+    def _with_further_columns(self, name: str) -> pd.DataFrame:
+        frame = self._candidate.datasets[name].table.to_pandas()
+        if name not in ("cells", "tables"):
+            frame = frame.assign(
+                **{column: self._passed(name, check) for column, check in _PASSED_CHECKS.items()}
+            )
+        return frame.assign(**_SUMS.get(name, {}))

@@ -1,76 +1,81 @@
-"""Runs the gate in a second process, which imports Great Expectations while the first one resolves."""
+"""Runs the gate in a second process, which imports Great Expectations while the first one resolves.
 
+That process also turns the rows into Parquet, so the first one never waits for Arrow or pandas to load.
+"""
+
+import gc
 import os
 import pickle
 import subprocess
 import sys
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from pathlib import Path
-from typing import TYPE_CHECKING
 
 from braketables.errors import BrakeTablesError
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-Frames = Mapping[str, "pd.DataFrame"]
-_PASSED = "passed"
-
-
-def _pass_gate(frames: Frames, suites: Sequence[Path]) -> None:
-    from braketables.publish.gate import enforce, run_suites
-
-    enforce(run_suites(frames, suites))
+from braketables.publish.submission import Approval, Submission, examine
 
 
 def _start() -> subprocess.Popen[bytes] | None:
     if "great_expectations" in sys.modules or (os.cpu_count() or 1) < 2:
         return None
     try:
-        command = [sys.executable, "-P", "-m", __name__]
         return subprocess.Popen(
-            command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
+            [sys.executable, "-P", "-m", __name__],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            # The gate multiplies no matrices, and idle OpenBLAS threads spin on the core that resolves.
+            env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
         )
     except OSError:
         return None
 
 
+def _ask(process: subprocess.Popen[bytes], submission: Submission) -> object:
+    """The other process's answer, or None if it has died."""
+    assert process.stdin and process.stdout
+    with suppress(OSError, pickle.UnpicklingError, EOFError):
+        pickle.dump(submission, process.stdin)
+        process.stdin.flush()
+        return pickle.load(process.stdout)
+    return None
+
+
 @contextmanager
-def waiting_gate() -> Iterator[Callable[[Frames, Sequence[Path]], None]]:
-    """Gives a function that returns if the frames pass the suites, and else raises GateError."""
+def waiting_gate() -> Iterator[Callable[[Submission], Approval]]:
+    """Gives a function that does what `examine` does."""
     process = _start()
 
-    def pass_gate(frames: Frames, suites: Sequence[Path]) -> None:
-        answer = None
-        if process is not None:
-            with suppress(pickle.UnpicklingError, EOFError):
-                answer = pickle.loads(process.communicate(pickle.dumps((frames, suites)))[0])
+    def pass_gate(submission: Submission) -> Approval:
+        answer = _ask(process, submission) if process else None
         if isinstance(answer, BrakeTablesError):
             raise answer
-        # Only a plain yes counts. If the other process gave none, this one does the work.
-        if answer != _PASSED:
-            _pass_gate(frames, suites)
+        # If the other process gave no answer, this one does the work.
+        return answer if isinstance(answer, Approval) else examine(submission)
 
     try:
         yield pass_gate
     finally:
         if process is not None:
-            with process:
+            # Closing the pipe of a process that has died can fail.
+            with suppress(OSError), process:
                 process.kill()
 
 
 def _serve() -> None:
-    from braketables.publish.gate import load_great_expectations
-
+    # This process is short-lived and keeps nearly all that it makes, so collecting would only cost time.
+    gc.disable()
     reply, sys.stdout = sys.stdout.buffer, sys.stderr
-    load_great_expectations()
-    answer: object = _PASSED
+    from braketables.publish import package  # noqa: F401 (loaded while there is time)
+    from braketables.publish.gate import batch_definition
+
+    batch_definition()
+    answer: object
     try:
-        _pass_gate(*pickle.load(sys.stdin.buffer))
+        answer = examine(pickle.load(sys.stdin.buffer))
     except BrakeTablesError as error:
         answer = error
-    reply.write(pickle.dumps(answer))
+    pickle.dump(answer, reply)
     reply.flush()
     # Tearing down all that was imported would keep the build waiting.
     os._exit(0)

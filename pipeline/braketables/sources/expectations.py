@@ -14,6 +14,8 @@ from braketables.repair.relations.declarations import DeclaredRelations, Relatio
 
 Share = Annotated[float, Field(ge=0, le=1)]
 _FLOORS = "floors.toml"
+# This suite holds the rows against their cells, so a user's file of the same name only adds to it.
+_INTEGRITY = "suites/integrity.json"
 
 
 class FloorsFile(Strict):
@@ -33,7 +35,7 @@ class Expectations:
         self.declared = [
             DeclaredRelations(path, FORMULAS) for path in self._files("*.toml", "relations/*.toml")
         ]
-        self.suites = self._files("suites/*.json")
+        self.suites = list(dict.fromkeys([self._folders[0] / _INTEGRITY, *self._files("suites/*.json")]))
         self._floors = [
             read_toml(path, FloorsFile) for each in self._folders if (path := each / _FLOORS).exists()
         ]

@@ -9,9 +9,9 @@ from functools import partial
 from os import PathLike
 from pathlib import Path
 
-from braketables.kinds import headings
+from braketables.kinds import KINDS, headings
 from braketables.kinds.base import Draft, Record, Records, table_headings
-from braketables.kinds.cylinders.catalogue import model_rows
+from braketables.kinds.kind import joint_rows
 from braketables.locations import default_raw
 from braketables.physics import FORMULAS
 from braketables.repair.relations.binding import check_names
@@ -217,5 +217,5 @@ def curate(
             for name, records in found.items():
                 rows[name] += records
     notes = [note for own in laid_out for note in own.notes]
-    rows["cylinder_models"] = model_rows(drafts, resolution)
+    rows |= joint_rows(KINDS.values(), drafts, resolution)
     return Curation(raw, sources, laid_out, expected, drafts, resolution, rows, reader.notices + notes)

@@ -11,6 +11,7 @@ from functools import partial
 from braketables.kinds.base import Draft, MisfitError, OtherSubjectError, Record, Records, joined, row_of
 from braketables.kinds.kind import Kind
 from braketables.kinds.levers import grid, search
+from braketables.kinds.levers.derivation import derive_lever
 from braketables.kinds.levers.figures import RATIO_BY_WEIGHT
 from braketables.kinds.levers.lost_bounds import estimate_lost_bounds
 from braketables.kinds.levers.model import (
@@ -109,7 +110,7 @@ def _record(draft: Draft, resolution: Resolution, own: WeightClass) -> Record:
         for column, field in _SHOWN.items()
         if not (is_usual and field == "ratio")
     }
-    row = row_of(own.id, draft, resolution, cells) | {"ratio_factor": own.factor}
+    row = row_of(own.id, draft, resolution, cells)
     if (a := row.get("a_mm")) and (b := row.get("b_mm")):
         row.setdefault("total_mm", round(a + b, 8))
         row |= {"ratio": round(lever_ratio(a, b), 6)} if is_usual else {}
@@ -154,4 +155,14 @@ def _tables_on(page: Sequence[Passage]) -> list[list[Passage]]:
     return [[passage] for passage in page] if in_text else [list(page)]
 
 
-KIND = Kind("lever-dimensions", Layout, fill, {"lever_dimensions": _SHOWN}, _tables_on, [RATIO_BY_WEIGHT])
+KIND = Kind(
+    "lever-dimensions",
+    Layout,
+    fill,
+    {"lever_dimensions": _SHOWN},
+    _tables_on,
+    [RATIO_BY_WEIGHT],
+    derives={"lever_dimensions": derive_lever},
+    # A printed ratio that is 4·a/b only checks the arms, and the row gives it unrounded.
+    spare_fields=("ratio",),
+)

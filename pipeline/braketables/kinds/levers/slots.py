@@ -95,11 +95,13 @@ def _series(block: Block) -> tuple[list[Row], list[int], dict[str, Label | None]
 
 def lay_out_block(draft: Draft, number: int, block: Block) -> list[WeightClass]:
     first_row = max((place.row + 1 for place in draft.places.values()), default=0)
+    rows, numbers, labels = _series(block)
     published = {
         "block": number,
         "brake_type": block.brake_type,
         "cylinder_inch": block.inch,
         "axles": block.axles,
+        "ratio_factor": labels["factor"],
     }
 
     def add(slot: Slot, row: int, source: Row | None) -> Slot:
@@ -125,7 +127,6 @@ def lay_out_block(draft: Draft, number: int, block: Block) -> list[WeightClass]:
             shared["total"] = add(total, first_row, None)
         else:
             draft.add(total, None)
-    rows, numbers, labels = _series(block)
     classes = []
     # Lost rows are counted last, so that adding one to a layout changes no other row's id.
     counted = sorted(range(len(rows)), key=lambda place: rows[place].lost)

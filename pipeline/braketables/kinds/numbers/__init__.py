@@ -7,7 +7,7 @@ them in their printed units. Each number of a named column is published as a row
 heading, and `naming` holds these against the layout. `formats` says how each number is printed.
 """
 
-from braketables.kinds.kind import Kind, one_table_each
+from braketables.kinds.kind import ANY_FIELD, Kind, one_table_each
 from braketables.kinds.numbers.figures import FIGURES
 from braketables.kinds.numbers.filling import fill
 from braketables.kinds.numbers.layout import Layout
@@ -16,6 +16,6 @@ from braketables.kinds.numbers.verdicts import write_back
 __all__ = ["KIND", "Layout", "fill", "write_back"]
 
 # A value's field is whatever its layout calls the column.
-_SHOWS = {"measurements": {"value": ""}}
+_SHOWS = {"measurements": {"value": ANY_FIELD, "value_si": ANY_FIELD}}
 
 KIND = Kind("numbers", Layout, fill, _SHOWS, one_table_each, FIGURES, takes_any=True)

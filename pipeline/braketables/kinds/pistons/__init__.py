@@ -6,7 +6,7 @@ from braketables.kinds.base import Draft, MisfitError
 from braketables.kinds.cylinders.figures import FORCES_BY_STROKE, SPRINGS
 from braketables.kinds.cylinders.grid import lay_out_grid
 from braketables.kinds.cylinders.records import SHOWS, records
-from braketables.kinds.kind import Kind
+from braketables.kinds.cylinders.shared import CylinderKind
 from braketables.kinds.pistons.audit import audit
 from braketables.kinds.pistons.layout import Layout
 from braketables.kinds.pistons.search import tables_on
@@ -36,4 +36,4 @@ def fill(draft: Draft, layout: Layout) -> None:
     draft.records = partial(records, draft)
 
 
-KIND = Kind("piston-forces", Layout, fill, SHOWS, tables_on, [FORCES_BY_STROKE, SPRINGS])
+KIND = CylinderKind("piston-forces", Layout, fill, SHOWS, tables_on, [FORCES_BY_STROKE, SPRINGS])

@@ -15,7 +15,8 @@ from jinja2 import ChoiceLoader, FileSystemLoader
 from markupsafe import Markup
 
 from braketables.publish.gate import SuiteRun, run_suites
-from braketables.publish.gate_frames import gate_frames, recorded_checks
+from braketables.publish.gate_frames import Frames, recorded_checks
+from braketables.publish.integrity import candidate_of
 from braketables.query.store import Snapshot
 from braketables.web.report.templating import TEMPLATES
 
@@ -69,7 +70,7 @@ def _documents(runs: Sequence[SuiteRun]) -> dict[str, SuiteDocs]:
             bool(result.success),
             result.statistics["evaluated_expectations"],
             result.statistics["successful_expectations"],
-            len(run.frame),
+            len(run.frames.frame(run.dataset)),
             Markup(validation),
             Markup(view.render(ExpectationSuitePageRenderer().render(run.suite))),
         )
@@ -77,7 +78,8 @@ def _documents(runs: Sequence[SuiteRun]) -> dict[str, SuiteDocs]:
 
 
 def data_docs(snapshot: Snapshot, suites: Sequence[Path]) -> dict[str, SuiteDocs]:
-    """Run `suites` on the dataset. Those whose frame has no rows are left out."""
+    """Run `suites` on the dataset. What only a build knows, such as the verdicts, is not checked again."""
     tables = {name: snapshot.table(name) for name in snapshot.names}
-    frames = gate_frames(tables, recorded_checks(tables["cells"]))
+    has_labels = "labels" in snapshot.stored_table("cells").column_names
+    frames = Frames(candidate_of(tables, None, has_labels), recorded_checks(tables["cells"]))
     return _documents(run_suites(frames, suites, result_format="BASIC"))

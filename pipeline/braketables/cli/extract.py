@@ -88,6 +88,9 @@ def command(
     relations: RelationsOption = None,
     proofread: ProofreadOption = False,
     pages: PagesOption = None,
+    join_pages: Annotated[
+        bool, typer.Option("--join-pages", help="Join a scanned table that runs on to the next page.")
+    ] = False,
     overlay: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Draw the grid and the doubtful cells on each page.")
     ] = None,
@@ -111,6 +114,7 @@ def command(
             units=unit_list(units),
             proofread=proofread,
             pages=pages,
+            join_pages=join_pages,
             use_cache=cache,
             progress=progress,
         )

@@ -33,6 +33,8 @@ Folder = str | PathLike[str]
 
 # More conflicts than this share are no misprints.
 _MOST_CONFLICTS = 0.15
+# A value may be read rightly and yet stand under the wrong label or unit.
+_CONFIDENCE_UNDER_DOUBT = 0.5
 
 
 @dataclass(frozen=True)
@@ -73,8 +75,7 @@ def _withdraw_trust(draft: Draft, resolution: Resolution) -> None:
     for cell, doubt in draft.doubts.items():
         verdict = resolution.verdicts[cell]
         if verdict.status in TRUSTED and not verdict.manual:
-            reason = f"{verdict.reason} But {doubt}."
-            verdict.settle(Status.UNVERIFIED, reason, verdict.value, min(verdict.confidence or 0.0, 0.5))
+            verdict.distrust(doubt, _CONFIDENCE_UNDER_DOUBT)
 
 
 def _rounded(number: float) -> float | None:
@@ -125,12 +126,12 @@ def _cell_record(draft: Draft, slot: Slot, resolution: Resolution, file: str) ->
         "reason": verdict.reason,
         "relations": json.dumps([_check_record(check) for check in verdict.checks], ensure_ascii=False),
         "alternatives": json.dumps(alternatives),
-        "file": file,
+        "file": (cell and cell.file) or file,
         "line": line,
         "span_start": span[0],
         "span_end": span[1],
         "raw_line": place.source.text if place.source else None,
-        "page": passage.page,
+        "page": (cell and cell.page) or passage.page,
         "box": json.dumps(list(cell.box)) if cell and cell.box else None,
         "manual": verdict.manual,
     }

@@ -13,6 +13,7 @@ from braketables.kinds import make_draft, numbers
 from braketables.kinds.base import MisfitError, Record
 from braketables.kinds.kind import Kind
 from braketables.physics import FORMULAS
+from braketables.read import joining
 from braketables.read.grid import Grid
 from braketables.read.passages import Passage, grid_passage, no_grid_error
 from braketables.repair.relations.binding import check_names
@@ -116,6 +117,7 @@ def extract(
     units: Mapping[str, str] | None = None,
     proofread: bool = False,
     pages: str | Iterable[int] | None = None,
+    join_pages: bool = False,
     executor: Executor | None = None,
     use_cache: bool = True,
     progress: Progress | None = None,
@@ -125,7 +127,8 @@ def extract(
     With `kind`, such as "piston-forces", they become checked rows of that dataset. With `relations`, a TOML
     file, any table of numbers is checked and repaired. With neither, the result holds the grids as read.
     `units` gives those that a table does not print, as in {"force": "daN"}. The numbers of a `proofread`
-    table are checked and flagged, but never repaired.
+    table are checked and flagged, but never repaired. With `join_pages`, a scanned table that runs on to the
+    next page is one table.
     """
     paths = [Path(files)] if isinstance(files, str | PathLike) else list(map(Path, files))
     if not kind and (strokes or pressures or units):
@@ -137,6 +140,9 @@ def extract(
     declared = DeclaredRelations(Path(relations), FORMULAS) if relations else None
 
     read = read_passages(paths, pages=pages, executor=executor, use_cache=use_cache, progress=progress)
+    if join_pages:
+        joined = joining.join_pages(passage.grid for passage in read.passages if passage.grid)
+        read.passages = [*map(grid_passage, joined), *(each for each in read.passages if not each.grid)]
     grids = [
         grid for passage in read.passages for grid in ([passage.grid] if passage.grid else passage.grids)
     ]

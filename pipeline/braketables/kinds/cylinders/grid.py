@@ -262,7 +262,7 @@ def lay_out_grid(draft: Draft, layout: CylinderLayout, subject: str) -> None:
         raise OtherSubjectError(f"it gives {holds}{not_understood(roles.not_understood)}", remedy)
     if subject == "gross" and not roles.has("pressure") and "area" not in roles.columns:
         raise OtherSubjectError(f"no pressure is given{not_understood(roles.not_understood)}", RESTATE)
-    units = _settled_units(draft, layout, roles)
+    units = {**_settled_units(draft, layout, roles), "valve": "inch"}
     _check_brake_type(layout, roles)
     draft.title = draft.title or roles.table.title.text
     brake_type = layout.brake_type or headings.brake_type(draft.title)

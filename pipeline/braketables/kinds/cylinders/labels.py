@@ -1,5 +1,6 @@
 """Gives each cell of a cylinder table its labels: from its row, its column's headings and the title."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -18,6 +19,7 @@ from braketables.repair.likelihood import CLEARLY_PRINTED, Likelihood
 from braketables.repair.slots import Format, Text
 from braketables.schema.units import factor
 
+_VALVE_SIZE = re.compile(r"""(?<![\w,.])(\d{1,2})\s*(?:["”″“]|''|Zoll)""")
 _USUAL_SIZES = range(4, 27)
 # What labels can be, in the units in which relations see them. The gate has the same limits.
 LABEL_RANGES = {"size": (2, 40), "pressure": (0.1, 25), "stroke": (0, 500), "count": (1, 12)}
@@ -120,7 +122,10 @@ def fitting_share(entries: Sequence[Entry], units: Units) -> float:
     fits = []
     for entry in entries:
         low, high = value_range(entry.field, entry.labels.inch, entry.labels.pressure, units)
-        if entry.field != "reservoir" and (value := value_near(entry.cell.text, low, high)) is not None:
+        if (
+            entry.field not in ("reservoir", "valve")
+            and (value := value_near(entry.cell.text, low, high)) is not None
+        ):
             # Rounding for print may carry a number just out of its range.
             fits.append(0.99 * low <= value <= 1.01 * high)
     return sum(fits) / len(fits) if fits else 1.0
@@ -216,6 +221,21 @@ def _checked(
     return [replace(entry, doubt=doubt) for entry in entries] if unfit else entries
 
 
+def _valve_sizes(column: Column) -> Column:
+    """The inches of each valve that goes by a size, as Kbr 12" does and V5 does not."""
+    sizes = {row: _VALVE_SIZE.search(cell.text) for row, cell in column.cells.items()}
+    if column.own.unit_of("valve"):
+        return column
+    return replace(
+        column,
+        cells={
+            row: replace(column.cells[row], text=size[1], alternatives=())
+            for row, size in sizes.items()
+            if size
+        },
+    )
+
+
 def label_cells(
     roles: Roles, units: Units, brake_type: str | None, pressures: Sequence[float]
 ) -> list[list[Entry]]:
@@ -229,6 +249,7 @@ def label_cells(
     columns: list[tuple[str, Column, ForceColumn | None]] = [
         *((role, column, None) for role, column in roles.columns.items() if role in PER_CYLINDER),
         *((force.field, force.column, force) for force in roles.forces),
+        *([("valve", _valve_sizes(roles.columns["valve"]), None)] if "valve" in roles.columns else ()),
     ]
     columns.sort(key=lambda each: each[1].index)
     rows = []

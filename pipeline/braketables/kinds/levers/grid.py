@@ -120,7 +120,8 @@ def _units(draft: Draft, layout: Layout, table: HeadedGrid, columns: Columns) ->
 
 def _texts(passage: Passage, columns: Columns, row: int) -> dict[str, Text]:
     """The row's text for each field. A weight class is two numbers in one cell."""
-    source, texts = passage.rows[row], {}
+    source = passage.rows[row]
+    texts: dict[str, Text] = {}
     spans = {cell.column: span for span, cell in source.cells.items()}
     for role, column in columns.items():
         if role in _LABELS:

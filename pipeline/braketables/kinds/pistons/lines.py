@@ -124,8 +124,6 @@ def _headings(column: Column, labels: CellLabels, row: RowLabels, units: Units) 
 
 def lay_out(draft: Draft, layout: Layout, rows: Sequence[Row]) -> None:
     """Add the slots and lines of `rows` to the draft. The layout must name every unit."""
-    # A valve goes by its size in inches, whatever lengths the heading names.
-    layout = layout.model_copy(update={"units": layout.units | {"valve": "inch"}})
     units, family = layout.units, layout.family or layout.id
     taken = {row.source.number for row in rows}
     printed_row = 0

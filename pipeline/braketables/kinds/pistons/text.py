@@ -20,41 +20,36 @@ _CLOSE_ENOUGH = 0.03
 
 
 def _printed_units(text: str, quantities: Sequence[str]) -> dict[str, Unit | None]:
+    """Running text does not say which column a unit heads, so only those count that can mean one thing."""
     meaning = meaning_of(_STRAY_LETTER.sub(" ", text), damaged=True)
-    stated = [*meaning.units, *(condition.unit for condition in meaning.conditions)]
+    stated = [unit for unit in (*meaning.units, *(each.unit for each in meaning.conditions)) if unit]
+    is_imperial = any(unit.symbol in ("psi", "lb", "lbf") for unit in stated)
+    # Inches are the size's, unless the whole table is imperial; and pounds are the force's.
+    lengths = [unit for unit in stated if unit.symbol == "mm" or (is_imperial and unit.symbol == "inch")]
+    candidates = {
+        "stroke": lengths,
+        "diameter": lengths,
+        "area": [unit for unit in stated if unit.symbol in ("cm2", "inch2")],
+        "pressure": [unit for unit in stated if unit.symbol != "lb"],
+    }
     units = {}
     for quantity in quantities:
-        # A lone "lb" or "in" says nothing of a pressure or a stroke.
-        own = [
-            unit
-            for each in stated
-            if (unit := as_unit_of(each, quantity))
-            and not (quantity == "pressure" and each and each.symbol == "lb")
-        ]
-        if quantity in ("stroke", "diameter"):
-            own = [unit for unit in own if unit.symbol == "mm"] or [
-                unit
-                for unit in own
-                if unit.symbol in ("inch", "cm")
-                and any(each.symbol in ("psi", "lb", "lbf") for each in stated if each)
-            ]
-        if quantity in ("area", "reservoir"):
-            own = [unit for unit in own if unit.symbol in ("cm2", "inch2", "l")]
-        if not own and meaning.unknown_units and quantity in ("force", "pressure"):
+        suited = (as_unit_of(unit, quantity) for unit in candidates.get(quantity, stated))
+        units[quantity] = next(filter(None, suited), None)
+        if units[quantity] is None and meaning.unknown_units and quantity in ("force", "pressure"):
             raise unknown_unit(meaning.unknown_units[0], quantity, "the heading")
-        units[quantity] = own[0] if own else None
     return units
 
 
 def _with_units(draft: Draft, layout: Layout, text: str) -> Layout:
-    quantities = ["force", "stroke", "pressure", *(role for role in layout.columns if role != "size")]
-    units = settle_units(draft, layout, _printed_units(text, list(dict.fromkeys(quantities))))
-    if "gross" in draft.assumed_units:
-        units["gross"] = draft.found["units"]["gross"] = units["force"]
-    for quantity in set(quantities) - {"force", "stroke", "pressure"}:
-        draft.assumed_units.pop(quantity, None)
-    usual = {role: str(usual_unit(role)) for role in ("diameter", "area", "reservoir")}
-    return layout.model_copy(update={"units": usual | {"gross": units["force"]} | units})
+    """The layout with the unit of every quantity."""
+    properties = [role for role in ("diameter", "area") if role in layout.columns]
+    units = settle_units(draft, layout, _printed_units(text, ["force", "stroke", "pressure", *properties]))
+    # Whether these are printed is not known yet, and their own arithmetic checks their units.
+    for role in properties:
+        draft.assumed_units.pop(role, None)
+    usual = {role: str(usual_unit(role)) for role in ("diameter", "area", "valve", "reservoir")}
+    return layout.model_copy(update={"units": usual | units | {"gross": units["force"]}})
 
 
 def _refuse_other_subject(draft: Draft, layout: Layout, text: str) -> None:

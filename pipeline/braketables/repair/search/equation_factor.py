@@ -59,10 +59,10 @@ class EquationFactor(Factor):
         self.broken += equation.outside_fault
         self._table: tuple[tuple[float, ...], Array] | None = None
 
-    def _spread(self, each: Sequence[Any]) -> list[Any]:
+    def _spread(self, each: Sequence[Any] | Array) -> list[Any]:
         return [each[place] for place in self._places]
 
-    def _weights(self, values: Sequence[Any], roundings: Sequence[Any]) -> Array:
+    def _weights(self, values: Sequence[Any] | Array, roundings: Sequence[Any] | Array) -> Array:
         equation, values, roundings = self.equation, self._spread(values), self._spread(roundings)
         residual = equation.residual(values)
         weights = agreement(residual, roundings[0], equation.slack(values, roundings))

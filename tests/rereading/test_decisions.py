@@ -61,6 +61,16 @@ def test_among_twins_a_decision_without_a_box_is_not_applied_by_any_later_build(
     assert "t:r3:c2, then read as '520', is 529 is not applied" in project.notes
 
 
+@pytest.mark.parametrize(("others", "applied"), [((), False), ((1, 2, 7), True)])
+def test_a_twin_may_take_the_id_from_far_away(project, others, applied):
+    printed = numbers(28, 2)
+    printed[3][0] = printed[23][0] = "100"
+    decisions = {"t:r4:c1": {"value": 109}} | {f"t:r{row}:c2": {"misprint": True} for row in others}
+    decided_on(project, read_as(printed, rows=range(20, 28)), "texts", decisions)
+    project.page = [read_as(printed)]
+    assert [cell for cell, value in project.build().items() if value] == ["t:r24:c1"] * applied
+
+
 @WITH_BOXES
 def test_a_cell_that_now_reads_otherwise_keeps_its_decision(project, evidence):
     decided_on(project, read_as(PRINTED, texts={(2, 1): "l1x"}), evidence, {"t:r3:c2": {"illegible": True}})

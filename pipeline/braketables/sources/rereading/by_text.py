@@ -22,12 +22,12 @@ from braketables.sources.rereading.cells import (
 )
 
 _COUNT = re.compile(r"(?<=:)([brc])(\d+)(?=:|$)")
-# How far a count may shift with nothing to bear that out: some lines of heading, or a column or two.
+# How far a shift may differ from that of the nearest anchors: some lines of heading, or a column or two.
 _REACH = {"b": 1, "r": 6, "c": 3}
 # A number with fewer digits stands once in a table too often by chance.
 _LEAST_DIGITS_OF_ANCHOR = 3
 _LEAST_DIGITS_TO_MOVE_ALONE = 4
-# Of several cells with the same number, one is picked only if this many anchors agree and none disagrees.
+# So many anchors must agree to pick one of several cells with the same number, or to show a far shift.
 _LEAST_UNANIMOUS = 3
 
 Counts = dict[str, int]
@@ -63,13 +63,14 @@ def _anchor(entry: Correction, cell: ReadCell) -> _Anchor:
 
 def _anchors_by_text(matches: Mapping[Correction, list[ReadCell]]) -> list[_Anchor]:
     found = [_anchor(entry, cells[0]) for entry, cells in matches.items() if len(cells) == 1]
-    found = [
-        each
-        for each in found
-        if len(each.number) >= _LEAST_DIGITS_OF_ANCHOR
-        and all(abs(shift) <= _REACH[axis] for axis, shift in each.shift.items())
-    ]
-    return [one for one in found if any(one.shift == two.shift and one.number != two.number for two in found)]
+    found = [each for each in found if len(each.number) >= _LEAST_DIGITS_OF_ANCHOR]
+
+    def is_borne_out(anchor: _Anchor) -> bool:
+        is_near = all(abs(shift) <= _REACH[axis] for axis, shift in anchor.shift.items())
+        agreeing = {each.number for each in found if each.shift == anchor.shift}
+        return len(agreeing) >= (2 if is_near else _LEAST_UNANIMOUS)
+
+    return list(filter(is_borne_out, found))
 
 
 def _shifts_beside(axis: str, place: Counts, anchors: Sequence[_Anchor]) -> tuple[set[int], bool]:
@@ -104,7 +105,8 @@ def _tie(
         if all(gap <= (0 if beside[axis][1] else _REACH[axis]) for axis, gap in gaps.items()):
             within_reach.append(cell)
             expected += [] if any(gaps.values()) else [cell]
-    matching = [cell for cell in within_reach if cell in matches]
+    # With no anchor, the table may have gained any number of rows.
+    matching = [cell for cell in (within_reach if anchors else cells) if cell in matches]
     # The cell itself may have been misread this time.
     rivals = [cell for cell in expected if cell not in matching and resembles(cell, entry)]
     moves_alone = is_distinctive and len(matches) == 1 and not anchors

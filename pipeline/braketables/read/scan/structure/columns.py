@@ -10,7 +10,7 @@ from braketables.read.scan import boxes as bx
 from braketables.read.scan.boxes import Array
 from braketables.read.scan.structure.ink import Ink
 from braketables.read.scan.structure.rules import ColumnRule
-from braketables.read.scan.structure.words import ELLIPSIS, Word, glance, is_one_number, joined
+from braketables.read.scan.structure.words import DASHES, ELLIPSIS, Word, glance, is_one_number, joined
 from braketables.read.scan.text.reader import Reader
 
 # The widest space within a phrase: between two words of text, and beside a number.
@@ -166,6 +166,9 @@ def _is_needed(
     at_mark = sum(bool(_AT_MARK.fullmatch(text)) for text in texts)
     if at_mark > len(pairs) / 2 and np.median(gaps) < _THOUSANDS_SPACE:
         return False
+    ranges = sum(one.is_figures and other.text.text[0] in DASHES for one, other in pairs)
+    if ranges > _NEARLY_ALL * len(pairs) and np.median(gaps) < _WORD_SPACE and not headed:
+        return False
     numbers = [sum(entry.is_figures for entry in side.values()) > len(side) / 2 for side in body]
     ruled = [each.rule is not None for each in separators]
     # Where the printer has ruled the columns, it takes more than a gap to make another.
@@ -177,6 +180,8 @@ def _is_needed(
         return False
     if boxed:
         return (full and any(numbers)) or (numbers[1] and len(pairs) > 2)
+    # Justified labels have wide spaces that may line up.
+    full = full and (any(numbers) or np.median(gaps) > 2 * _WORD_SPACE)
     return full or all(numbers) or (any(numbers) and len(pairs) > 1)
 
 

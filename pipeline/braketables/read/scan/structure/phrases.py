@@ -23,6 +23,8 @@ _TAB_REACH = 4
 _HAIRLINE, _TALLEST = 0.16, 3
 # A paragraph has at least this many lines of this width, which end within this distance of each other.
 _PARAGRAPH_LINES, _PARAGRAPH_WIDTH, _JUSTIFIED = 3, 11, 0.6
+# More lines than this are never labels.
+_LABEL_LINES = 10
 # Lines this wide are a paragraph even if their ends are ragged.
 _RAGGED_WIDTH = 32
 # The deepest indent of a paragraph, and the most white between its lines.
@@ -149,15 +151,14 @@ def _is_prose(boxes: Array, size: float, tabbed: Array) -> Array:
     prose = np.zeros(len(boxes), dtype=bool)
     for own in bx.members(bx.link(len(wide), *np.nonzero(follows))):
         paragraph = bx.hull(wide[own])
-        # A few long labels may end alike too, but they have numbers after them.
-        after = bx.y_centres(boxes[~is_wide & (boxes[:, 0] > paragraph[2])])
-        labels = (abs(bx.y_centres(wide[own])[:, None] - after) < SAME_LINE * size / 2).any(axis=1)
-        if (
-            len(own) >= _PARAGRAPH_LINES * (2 if labels.mean() >= 0.5 else 1)
-            and tabbed[is_wide][own].mean() < 0.5
-        ):
-            # With the short last line.
-            last = bx.between((boxes[:, 1] - paragraph[3]) / size, -SAME_LINE, _LEADING / 2)
-            last &= (abs(boxes[:, 0] - paragraph[0]) < _JUSTIFIED * size) & (labels.mean() < 0.5)
-            prose |= last | bx.inside(boxes, paragraph)
+        if len(own) < _PARAGRAPH_LINES or tabbed[is_wide][own].mean() >= 0.5:
+            continue
+        # Long labels may be justified too, but the numbers after them stand level with their lines.
+        after = boxes[~is_wide & (boxes[:, 0] > paragraph[2]) & (bx.y_overlap(boxes, *paragraph[1::2]) > 0)]
+        offsets = abs(bx.y_centres(after)[:, None] - bx.y_centres(wide[own])).min(axis=1)
+        if len(after) > 1 and (offsets < SAME_LINE * size * 0.7).mean() > 0.8 and len(own) <= _LABEL_LINES:
+            continue
+        # With the short last line.
+        last = bx.between((boxes[:, 1] - paragraph[3]) / size, -SAME_LINE, _LEADING / 2)
+        prose |= bx.inside(boxes, paragraph) | (last & (abs(boxes[:, 0] - paragraph[0]) < _JUSTIFIED * size))
     return prose

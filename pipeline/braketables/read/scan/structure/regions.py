@@ -33,6 +33,8 @@ _NEAR, _SECTION_GAP = 1.9, 7
 _TITLE_LINES, _BARE_LABELS = 3, 8
 # No title is wider than this share of its table.
 _PARAGRAPH = 0.88
+# So many columns are glanced at to find those with numbers.
+_SAMPLED_COLUMNS = 8
 # An upright rule may be broken for this long, and wobble by this much.
 _BREAK, _WOBBLE = 1.8, 0.3
 # Room around a table for leading points, signs and accents: across, and down.
@@ -103,7 +105,6 @@ class _Page:
 
     def grown_downward(self, box: Box) -> Box:
         columns, edge = columns_of(self._own(box)), box[3]
-        has_numbers = not self._has_words(self._own(box), columns)
         passed: list[_Kind] = []
         paragraph = False
         for line in self._beyond(box, downward=True):
@@ -111,7 +112,6 @@ class _Page:
             if self._is_between_rules(box, line).any():
                 box, edge, passed = bx.union(box, hull), hull[3], []
                 columns = columns_of(self._own(box))
-                has_numbers = has_numbers or not self._has_words(line, columns)
                 continue
             kind, gap, edge = self._kind(line, box, columns), (hull[1] - edge) / self.size, hull[3]
             set_off = gap > _NEAR or self._is_ruled(box, box[3], hull[1])
@@ -128,12 +128,12 @@ class _Page:
                 passed.append(kind)
                 continue
             paragraph = False
-            if not self._goes_on(line, kind, box, columns, passed, set_off, has_numbers):
+            if not self._goes_on(line, kind, box, columns, passed, set_off):
                 if len(line) > 1:
                     break
                 passed.append(_Kind.TITLE)
                 continue
-            box, passed, has_numbers = bx.union(box, hull), [], has_numbers or kind is _Kind.NUMBERS
+            box, passed = bx.union(box, hull), []
             columns = columns_of(self._own(box))
         return box
 
@@ -145,11 +145,11 @@ class _Page:
         columns: Array,
         passed: list[_Kind],
         set_off: bool,
-        has_numbers: bool,
     ) -> bool:
         """Whether a line of numbers or words is a further row, after the lines that were `passed`."""
         filled = touched(line, columns[1:], self.size).sum(axis=1)
-        if kind is _Kind.WORDS and has_numbers and (set_off or (passed and filled.sum() > len(columns) / 2)):
+        interrupted = set_off or (passed and filled.sum() > len(columns) / 2)
+        if kind is _Kind.WORDS and interrupted and self._is_heading(line, box, columns):
             return False  # The next table's heading, or a footnote.
         if _Kind.TITLE not in passed:
             # A lone entry that is set off is a page number.
@@ -221,6 +221,22 @@ class _Page:
         """Whether there are words, rather than numbers, to the right of the stub."""
         return self.word_share(phrases[phrases[:, 0] > columns[0, 1]]) > 0.5
 
+    def _is_heading(self, line: Array, box: Box, columns: Array) -> bool:
+        """Whether a line has words in the columns in which the table has numbers."""
+        own = self._own(box)
+        numeric = [
+            column
+            for column in columns[:: len(columns) // _SAMPLED_COLUMNS + 1]
+            if self.word_share(own[bx.x_overlap(own, *column) > 0]) < 0.5
+        ]
+        over = touched(line, np.reshape(numeric, (-1, 2)), self.size).any(axis=1)
+        # A few words that miss those columns are a footnote, which ends the table just as well.
+        return (
+            self.word_share(line[over]) >= 0.5
+            if over.any()
+            else bool(numeric) and len(line) < len(columns) / 2
+        )
+
     def _has_heading(self, box: Box, columns: Array) -> bool:
         own = self._own(box)
         top = own[own[:, 1] < box[1] + ROW_GAP * self.size]
@@ -230,7 +246,7 @@ class _Page:
         # A lone title over the body is not yet the heading.
         if len(first) == 1 and not self._has_words(top, columns):
             return len(rules) > 1
-        return len(rules) > 0 or self._has_words(first, columns)
+        return len(rules) > 0 or self._is_heading(first, box, columns)
 
     def _is_ruled(self, box: Box, top: float, bottom: float) -> bool:
         return len(rules_across(self.level, box, top, bottom)) > 0

@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from dataclasses import dataclass, field
+from itertools import combinations
 
 import numpy as np
 
@@ -15,8 +16,8 @@ from braketables.read.scan.structure.words import Word
 # All in pitches, the usual distance from row to row. Lines closer than the first are not two rows. The lines
 # of a wrapped cell are no farther apart than the second. A centred cell is within the third of the middle.
 _OFFSET, _WRAPPED, _CENTRED = 0.72, 1.25, 0.3
-# A table is ruled row by row if it has this many bands between rules, and most hold one line of numbers.
-_RULED_BANDS = 3
+# A table is ruled row by row if it has this many bands between rules, and this share has one line of numbers.
+_RULED_BANDS, _MOST_BANDS = 3, 0.7
 # A hanging indent is at least this deep, in sizes, under a line that fills this share of its column.
 _INDENT, _FULL_LINE = 0.6, 0.75
 _UNFINISHED = re.compile(r"([^\W\d]-|,|\b(and|of|or|the|for|und|oder|der|des|mit|für|von))$")
@@ -53,6 +54,7 @@ def body_cells(frame: Framework, lines: list[list[Word]], turned: list[Word], fi
     """`turned` are vertical labels, which stand beside several rows."""
     pitch = _pitch(lines, frame.size)
     rows = [_Row(line[0].y, [Draft.of(entry) for entry in line]) for line in _without_dirt(lines, pitch)]
+    _join_ruled_bands(frame, rows)
     _lift_straddlers(rows, pitch)
     _join_offset_lines(rows, pitch)
     _join_wrapped(frame, rows, pitch)
@@ -125,12 +127,29 @@ def _join_offset_lines(rows: list[_Row], pitch: float) -> None:
     rows[:] = [row for row in rows if row.cells]
 
 
+def _join_ruled_bands(frame: Framework, rows: list[_Row]) -> None:
+    """In a table that is ruled row by row, all the lines between two rules are one row."""
+    rules, levels = wide_rules(frame.level_rules, frame.box, frame.size), np.array([row.y for row in rows])
+    # A line on a rule is that of a cell which spans the rows on both sides.
+    clear = np.flatnonzero(abs(levels[:, None] - rules).min(axis=1, initial=np.inf) > frame.size / 2)
+    bands = [
+        [rows[index] for index in clear[own]] for own in bx.members(np.searchsorted(rules, levels[clear]))
+    ]
+
+    def is_one_row(band: list[_Row]) -> bool:
+        pairs = combinations((cell for row in band for cell in row.cells), 2)
+        shared = [(one, other) for one, other in pairs if one.shares_columns(other)]
+        return all((a.first, a.last) == (b.first, b.last) and (a.is_text or b.is_text) for a, b in shared)
+
+    single = list(filter(is_one_row, bands))
+    if len(bands) >= _RULED_BANDS and len(single) > _MOST_BANDS * len(bands):
+        for first, *others in single:
+            for row in others:
+                first.absorb(row)
+                rows.remove(row)
+
+
 def _join_wrapped(frame: Framework, rows: list[_Row], pitch: float) -> None:
-    bands = np.searchsorted(wide_rules(frame.level_rules, frame.box, frame.size), [row.y for row in rows])
-    full = np.bincount(
-        bands, [len(row.cells) > len(frame.separators) / 2 and not row.only_text for row in rows]
-    )
-    ruled_rows = len(set(bands.tolist())) >= _RULED_BANDS and (full[np.unique(bands)] <= 1).mean() > 0.7
     cells = [cell for row in rows for cell in row.cells]
     firsts = [cell.first for cell in cells]
     numeric = np.bincount(firsts, [cell.is_text for cell in cells]) < np.bincount(firsts) / 2
@@ -139,19 +158,8 @@ def _join_wrapped(frame: Framework, rows: list[_Row], pitch: float) -> None:
         upper, lower = rows[index - 1 : index + 1]
         shared = [(one, other) for one in upper.cells for other in lower.cells if one.shares_columns(other)]
         parted = any(len(frame.rules_between(cell.entries[0].x, upper.y, lower.y)) for cell in lower.cells)
-        if (
-            parted
-            or upper.straddling
-            or any(numeric[a.first] and not (a.is_text and b.is_text) for a, b in shared)
-        ):
-            wraps = False
-        elif ruled_rows:
-            wraps = all(
-                (a.first, a.last) == (b.first, b.last) and (a.is_text or b.is_text) for a, b in shared
-            )
-        else:
-            wraps = bool(shared) and _continues(frame, upper, lower, shared[0], pitch)
-        if wraps:
+        parted |= any(numeric[a.first] and not (a.is_text and b.is_text) for a, b in shared)
+        if shared and not (parted or upper.straddling) and _continues(frame, upper, lower, shared[0], pitch):
             upper.absorb(rows.pop(index))
         else:
             index += 1

@@ -72,6 +72,7 @@ def find_separators(
     above = bx.as_boxes([phrase.box for line in heading for phrase in line])
     width = int(max(boxes[:, 2].max(), above[:, 2].max(initial=0))) + 1
     cover, head_cover = bx.coverage(boxes, width), bx.coverage(above, width)
+    cover = cover + bx.coverage(_over_blank_columns(heading, cover), width)
     separators = [
         Separator(rule.x, rule=rule) for rule in rules if _parts_body(rule, cover, len(body), ink.size)
     ]
@@ -99,6 +100,17 @@ def find_separators(
         cuts = _tight_cuts(list(_within(body, *span).values()), ink, reader)
         separators += [Separator(x, tight=True) for x in cuts or []]
     return sorted(separators, key=lambda separator: separator.x)
+
+
+def _over_blank_columns(heading: list[list[Word]], cover: Array) -> Array:
+    """Headings with nothing under them, in a line that has a heading for each of the other columns."""
+    filled = bx.runs(cover > cover.max() / 5)[1:]
+    for line in heading[::-1]:
+        boxes = bx.as_boxes([phrase.box for phrase in line])
+        headed = [(bx.x_overlap(boxes, *column) > 0).any() for column in filled]
+        if len(headed) > 1 and np.mean(headed) > 2 / 3:
+            return boxes[[not cover[box[0] : box[2]].any() and box[0] > filled[0, 0] for box in boxes]]
+    return bx.as_boxes([])
 
 
 def _parts_body(rule: ColumnRule, cover: Array, lines: int, size: float) -> bool:
@@ -155,7 +167,7 @@ def _is_needed(
         return bool((left or heads[0]) and (right or heads[1] or index + 1 < len(separators)))
     pairs = [(left[line], right[line]) for line in left.keys() & right.keys()]
     if not left or not right:
-        return False
+        return headed and bool(index or left)
     gaps = np.array([other.box[0] - one.box[2] for one, other in pairs]) / size
     signs = sum(bool(_SIGN.fullmatch(one.text.text)) and other.is_figures for one, other in pairs)
     if signs >= _NEARLY_ALL * len(left) and np.median(gaps) < _SIGN_SPACE and not headed:
@@ -167,7 +179,7 @@ def _is_needed(
     if at_mark > len(pairs) / 2 and np.median(gaps) < _THOUSANDS_SPACE:
         return False
     ranges = sum(one.is_figures and other.text.text[0] in DASHES for one, other in pairs)
-    if ranges > _NEARLY_ALL * len(pairs) and np.median(gaps) < _WORD_SPACE and not headed:
+    if ranges > _NEARLY_ALL * len(pairs) and gaps.min() < _NUMBER_SPACE and not headed:
         return False
     numbers = [sum(entry.is_figures for entry in side.values()) > len(side) / 2 for side in body]
     ruled = [each.rule is not None for each in separators]

@@ -1,5 +1,7 @@
 """Cutting a table's lines into entries, and saying how far each cut can be trusted."""
 
+import re
+
 import numpy as np
 
 from braketables.read.scan import boxes as bx
@@ -7,9 +9,12 @@ from braketables.read.scan.boxes import Array
 from braketables.read.scan.structure.columns import Separator, split_at
 from braketables.read.scan.structure.ink import Ink
 from braketables.read.scan.structure.words import Word, is_one_number, joined
+from braketables.read.scan.text.line import Text
 
 # A phrase may reach this far into the next column without spanning it.
 _OVERHANG = 0.8
+# A number may do so with this share of its width.
+_NUMBER_OVERHANG = 0.38
 # Two headings are at least this far apart, or this share of the white between their columns.
 _HEADINGS_APART, _CHANNEL_SHARE = 0.9, 0.55
 # Two decimal points of a column stand within this distance of each other.
@@ -20,6 +25,7 @@ _TELLING_INK, _BESIDE = 0.02, 0.9
 # may be a leader or the reverse, where it was cut from a neighbour by its column alone, and where it lies
 # across a separator.
 _BESIDE_STRAY, _AFTER_LEADERS, _CUT_APART, _ACROSS_COLUMNS = 0.95, 0.7, 0.98, 0.8
+_ENDS_IN_NUMBER = re.compile(r"\d[\d.,·]{2,}$")
 
 
 def entries_of(phrases: list[list[Word]], separators: list[Separator], ink: Ink, heading: bool) -> list[Word]:
@@ -30,7 +36,12 @@ def entries_of(phrases: list[list[Word]], separators: list[Separator], ink: Ink,
         for words in _cut(phrase, separators, ink, heading):
             entry = joined(words)
             reach = min(_OVERHANG * ink.size, (entry.box[2] - entry.box[0]) / 2)
+            if is_one_number(entry.text.text):
+                reach = max(reach, _NUMBER_OVERHANG * (entry.box[2] - entry.box[0]))
             first, last = np.searchsorted(xs, [entry.box[0] + reach, entry.box[2] - reach]).tolist()
+            # A label's leaders end at its number, however far that reaches back.
+            if entries and entry.led and entry.is_figures and entries[-1].first == first:
+                first = last = int(np.searchsorted(xs, entry.box[2]))
             if entries and entries[-1].last >= first:
                 previous = entries[-1]
                 if previous.first < first and (entry.is_figures or not previous.is_text):
@@ -61,11 +72,15 @@ def _cut(phrase: list[Word], separators: list[Separator], ink: Ink, heading: boo
     for word in phrase:
         for separator in crossed:
             close = not is_one_number(word.text.text) or (not heading and (separator.tight or separator.rule))
-            if not (word.is_figures and close and straddles(word, separator)):
+            # A long label may touch its number.
+            labelled = not heading and word.is_text and _ENDS_IN_NUMBER.search(word.text.text)
+            if not (((word.is_figures and close) or labelled) and straddles(word, separator)):
                 continue
             if halves := split_at(word, _gap_near(word, separator.x, ink), ink):
                 for half in halves:
                     half.text, half.cut = word.text, 1.0 if separator.tight else _CUT_APART
+                if labelled:
+                    halves[1].text = Text(labelled[0], word.text.confidence)
                 words.append(halves[0])
                 word = halves[1]
         words.append(word)

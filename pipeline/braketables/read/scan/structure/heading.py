@@ -14,6 +14,7 @@ from braketables.read.scan.structure.words import Word
 _MOST_LINES, _MOST_LINES_OVER_TEXT = 10, 4
 # A line of data may have this many words for each number in the columns of numbers, such as "trace".
 _WORDS_IN_DATA = 0.4
+_NEARLY_ALL = 0.8
 # A heading is centred over columns if it is within this distance of their middle.
 _CENTRED = 0.9
 
@@ -46,10 +47,23 @@ def heading_end(lines: list[list[Word]], rules: Array, size: float) -> float:
                 rules = rules[:-1]
             return float(rules[-1])
     above = [line for line in lines if len(data) and line[0].y < data[0]]
-    # So does a label that stands alone in the stub.
+    if len(data) > 2 and _lacks_its_label(lines, counts, size):
+        return float(data[0]) + size / 3
+    # A label that stands alone in the stub opens the body.
     while above and len(above[-1]) == 1 and not numeric[: above[-1][0].box[2]].any():
         above.pop()
     return above[-1][0].y + size / 3 if 0 < len(above) <= _MOST_LINES else -np.inf
+
+
+def _lacks_its_label(lines: list[list[Word]], counts: Array, size: float) -> bool:
+    """Whether the first line of numbers leaves out the first column that nearly all the others fill."""
+    first, *others = (line for line, count in zip(lines, counts, strict=True) if count)
+    boxes = bx.as_boxes([phrase.box for line in others for phrase in line])
+    filled = bx.runs(bx.coverage(boxes, int(boxes[:, 2].max())) > _NEARLY_ALL * len(others))
+    level = bx.as_boxes(
+        [phrase.box for line in lines if abs(line[0].y - first[0].y) < size for phrase in line]
+    )
+    return len(filled) > 0 and not (bx.x_overlap(level, *filled[0]) > -size).any()
 
 
 def heading_cells(frame: Framework, entries: list[Word], end: float) -> list[Draft]:

@@ -28,6 +28,8 @@ _BREAK, _WOBBLE = 1.7, 0.25
 # A crumb of a level rule is thinner than this, and has no letter within this distance to either side.
 # A long rule has this much ink along it.
 _CRUMB, _CLEAR, _LONG_RULE = 0.2, 25, 5
+# What is left where rules cross has strokes no thicker than this.
+_WIRE = 0.12
 # Taller marks are drawings.
 _TALLEST = 12
 
@@ -152,15 +154,13 @@ def _with_rules_mended(ink: Ink) -> Ink:
     gone = np.zeros(len(ink.boxes), dtype=bool)
     gone[crumbs[in_rule[len(rules) :]]] = True
     # Where two broken rules cross, a little cross or corner is left.
-    wiry = np.flatnonzero(ink.areas < _CRUMB * size**2 * (ink.widths + ink.heights) * 0.6)
-    for rule in whole[bx.widths(whole) > _LONG_RULE * size].tolist():
-        near = bx.grown(rule, 2 * _BREAK * size, 1)
-        on_rule = (bx.y_overlap(ink.boxes[wiry], near[1], near[3]) > 0) & (
-            (ink.heights[wiry] < 0.8) | (abs(bx.y_centres(ink.boxes[wiry]) - rule[1]) < size / 4)
-        )
-        gone[
-            wiry[on_rule & (bx.x_overlap(ink.boxes[wiry], near[0], near[2]) > 0) & (ink.widths[wiry] > 0.3)]
-        ] = True
+    small = np.flatnonzero(ink.widths < _SHORTEST_LEVEL)
+    x, y = bx.x_centres(ink.boxes[small]), bx.y_centres(ink.boxes[small])
+    wiry = (ink.areas < _WIRE * size**2 * (ink.widths + ink.heights))[small] & (ink.widths[small] > 0.3)
+    for left, top, right, bottom in whole[bx.widths(whole) > _LONG_RULE * size].tolist():
+        reach = np.where(wiry, 2 * _BREAK * size, 0)
+        on_rule = abs(y - (top + bottom) / 2) < _WOBBLE * size
+        gone[small[on_rule & bx.between(x, left - reach, right + reach)]] = True
     return replace(ink[~gone], level_rules=whole)
 
 

@@ -22,8 +22,9 @@ _SMALL, _SMALL_REACH = 0.8, 0.85
 _ABOVE, _BELOW = 0.85, 0.8
 # A mark taller than this may be two that touch, as a comma and the digit below it do.
 _TOUCHING = 1.3
-# A dash in line with a level rule, and this close to it, is a piece of it.
-_RULE_BREAK = 8
+# A dash, or a mark that is this far off its line and wider than a comma, is a piece of a level rule if it is
+# in line with one and this close to it.
+_OFF_LINE, _COMMA, _RULE_BREAK = 0.45, 0.35, 8
 
 
 def _phrases(ink: Ink) -> tuple[Array, Array, Array]:
@@ -84,6 +85,7 @@ def line_of_marks(ink: Ink, levels: Array) -> Array:
     size, boxes, y = ink.size, ink.boxes, bx.y_centres(ink.boxes)
     letter = ink.is_letter & (ink.heights > _SMALL - 0.15)
     chosen, phrase, middle = _phrases(ink)
+    centre = y.copy()
     y[chosen] = np.where(letter[chosen], middle[phrase], y[chosen])
     nearest = np.searchsorted((levels[1:] + levels[:-1]) / 2, y)
     line = np.where(letter & (abs(y - levels[nearest]) < _SMALL_REACH * size), nearest, -1)
@@ -97,11 +99,15 @@ def line_of_marks(ink: Ink, levels: Array) -> Array:
         closer = distance < best[own]
         line[own[closer]], best[own[closer]] = index, distance[closer]
     # An underline, or a crumb of a level rule.
-    line[ink.is_dash & (abs(y - levels[line]) > 0.45 * size) & (ink.widths > 0.5)] = -1
-    rules, dashes = ink.level_rules, np.flatnonzero(ink.is_dash)
-    in_line = abs(y[dashes, None] - bx.y_centres(rules)) < _CORE * size
-    close = (
-        np.maximum(rules[:, 0] - boxes[dashes, 2:3], boxes[dashes, 0:1] - rules[:, 2]) < _RULE_BREAK * size
+    line[ink.is_dash & (abs(y - levels[line]) > _OFF_LINE * size) & (ink.widths > 0.5)] = -1
+    rules, off_line = (
+        ink.level_rules,
+        np.flatnonzero(ink.is_dash | (abs(centre - levels[line]) > _OFF_LINE * size)),
     )
-    line[dashes[(in_line & close & (bx.widths(rules) > _RULE_BREAK * size / 2)).any(axis=1)]] = -1
+    own, at = boxes[off_line], bx.y_centres(rules)
+    in_line = bx.between(at, own[:, 1:2] - size / 8, own[:, 3:4] + size / 8)
+    in_line &= np.maximum(rules[:, 0] - own[:, 2:3], own[:, 0:1] - rules[:, 2]) < _RULE_BREAK * size
+    # A comma may touch the rule under its line.
+    wide = ink.widths[off_line] > _COMMA
+    line[off_line[wide & (in_line & (bx.widths(rules) > _RULE_BREAK * size / 2)).any(axis=1)]] = -1
     return line

@@ -24,7 +24,7 @@ _HAIRLINE, _TALLEST = 0.16, 3
 # A paragraph has at least this many lines of this width, which end within this distance of each other.
 _PARAGRAPH_LINES, _PARAGRAPH_WIDTH, _JUSTIFIED = 3, 11, 0.6
 # More lines than this are never labels.
-_LABEL_LINES = 10
+_LABEL_LINES = 12
 # Lines this wide are a paragraph even if their ends are ragged.
 _RAGGED_WIDTH = 32
 # The deepest indent of a paragraph, and the most white between its lines.
@@ -94,8 +94,9 @@ def word_share(ink: Ink, reader: Reader, phrases: Array) -> float:
 
 
 def _glance(ink: Ink, reader: Reader, phrases: Array) -> Sequence[Text]:
-    longest = round(_GLANCE_WIDTH * ink.size)
-    crops = [ink.unruled[y0:y1, x0 : min(x1, x0 + longest)] for x0, y0, x1, y1 in phrases.tolist()]
+    surplus = (bx.widths(phrases) - round(_GLANCE_WIDTH * ink.size)).clip(0) // 2
+    middles = phrases + np.outer(surplus, [1, 0, -1, 0])
+    crops = [ink.unruled[top:bottom, left:right] for left, top, right, bottom in middles.tolist()]
     return reader.glance([Line(crop, ink.size, len(crop) / 2) for crop in crops])
 
 
@@ -155,7 +156,9 @@ def _is_prose(boxes: Array, size: float, tabbed: Array) -> Array:
             continue
         # Long labels may be justified too, but the numbers after them stand level with their lines.
         after = boxes[~is_wide & (boxes[:, 0] > paragraph[2]) & (bx.y_overlap(boxes, *paragraph[1::2]) > 0)]
-        offsets = abs(bx.y_centres(after)[:, None] - bx.y_centres(wide[own])).min(axis=1)
+        offsets = abs(bx.y_centres(after)[:, None] - bx.y_centres(boxes[bx.inside(boxes, paragraph)])).min(
+            axis=1
+        )
         if len(after) > 1 and (offsets < SAME_LINE * size * 0.7).mean() > 0.8 and len(own) <= _LABEL_LINES:
             continue
         # With the short last line.

@@ -184,7 +184,7 @@ class _Page:
             aside = self._kind(line, box, columns) in (_Kind.LABEL, _Kind.TITLE)
             if topped and not ruled_off:
                 belongs = True
-            elif self._has_heading(box, columns):
+            elif self._has_heading(box, columns, line):
                 belongs = not aside and gap <= _NEAR and (not ruled_off or (topped and len(line) > 1))
                 if not belongs:
                     break
@@ -237,7 +237,8 @@ class _Page:
             else bool(numeric) and len(line) < len(columns) / 2
         )
 
-    def _has_heading(self, box: Box, columns: Array) -> bool:
+    def _has_heading(self, box: Box, columns: Array, above: Array) -> bool:
+        """Whether `box` begins with a heading, so that the line `above` it cannot be one."""
         own = self._own(box)
         top = own[own[:, 1] < box[1] + ROW_GAP * self.size]
         first = top[top[:, 1] < box[1] + self.size]
@@ -246,7 +247,10 @@ class _Page:
         # A lone title over the body is not yet the heading.
         if len(first) == 1 and not self._has_words(top, columns):
             return len(rules) > 1
-        return len(rules) > 0 or self._is_heading(first, box, columns)
+        if self._is_heading(first, box, columns):
+            return True
+        # Numbers above a rule are a heading too, unless the line above them has ruled columns.
+        return len(rules) > 0 and len(self._inner_rules((box[0], above[0, 1], box[2], above[0, 3]))) < 2
 
     def _is_ruled(self, box: Box, top: float, bottom: float) -> bool:
         return len(rules_across(self.level, box, top, bottom)) > 0

@@ -4,6 +4,7 @@ The tenfold case holds every source ten times, under other table ids, with the r
 """
 
 import argparse
+import compileall
 import re
 import shutil
 import statistics
@@ -15,6 +16,7 @@ from pathlib import Path
 
 import psutil
 
+import braketables
 from braketables.locations import bundled
 
 
@@ -66,6 +68,8 @@ def main() -> None:
     )
     parser.add_argument("--runs", type=int, default=5)
     runs = parser.parse_args().runs
+    # Great Expectations was compiled when it was installed, as braketables is outside a checkout.
+    compileall.compile_dir(Path(braketables.__file__).parent, quiet=1)
     with tempfile.TemporaryDirectory() as scratch:
         build = ("-m", "braketables", "build", "--out", Path(scratch) / "out", "--raw")
         cases = {

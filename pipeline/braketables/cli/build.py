@@ -1,3 +1,5 @@
+import atexit
+import gc
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -44,6 +46,8 @@ def command(
     """
     from braketables.workflows.build import build
 
+    # Python would otherwise look through all that the build has made once more, on its way out.
+    atexit.register(gc.freeze)
     with page_progress() as progress:
         result = build(raw, out, expectations=expectations, check=check, progress=progress)
     say(result.notices, "note: ")

@@ -54,7 +54,7 @@ def load_great_expectations() -> Any:
 
 
 @cache
-def batch_definition() -> Any:
+def _batch_definition() -> Any:
     """One serves all frames, since each further one makes Great Expectations rewrite its configuration."""
     gx = load_great_expectations()
     from great_expectations.data_context.types.base import ProgressBarsConfig
@@ -103,7 +103,7 @@ def run_suites(
     frames: Frames, suites: Sequence[Path], *, result_format: str = "BOOLEAN_ONLY"
 ) -> list[SuiteRun]:
     """Validate each suite's frame, even one without rows. `result_format` is that of a success."""
-    definition = batch_definition()
+    definition = _batch_definition()
     parameters = {"table_ids": frames.frame("tables", {"table_id"})["table_id"].tolist()}
     runs = []
     for path in suites:

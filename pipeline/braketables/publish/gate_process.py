@@ -62,14 +62,21 @@ def waiting_gate() -> Iterator[Callable[[Submission], Approval]]:
                 process.kill()
 
 
+def _rehearse() -> None:
+    """Pass a dataset without rows while the build is still resolving. A first run takes twice as long."""
+    from braketables.publish.origin import Origin, as_columns
+    from braketables.schema.fields import DATASETS
+    from braketables.sources.expectations import bundled_suites
+
+    no_rows = {name: as_columns(dataset.columns, []) for name, dataset in DATASETS.items()}
+    examine(Submission(no_rows, Origin(), [], bundled_suites(), []))
+
+
 def _serve() -> None:
     # This process is short-lived and keeps nearly all that it makes, so collecting would only cost time.
     gc.disable()
     reply, sys.stdout = sys.stdout.buffer, sys.stderr
-    from braketables.publish import package  # noqa: F401 (loaded while there is time)
-    from braketables.publish.gate import batch_definition
-
-    batch_definition()
+    _rehearse()
     answer: object
     try:
         answer = examine(pickle.load(sys.stdin.buffer))

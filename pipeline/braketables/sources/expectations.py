@@ -24,6 +24,10 @@ class FloorsFile(Strict):
     table: dict[str, Share] = {}
 
 
+def bundled_suites() -> list[Path]:
+    return sorted((bundled("expectations") / "suites").glob("*.json"))
+
+
 class Expectations:
     """The bundled expectations plus the files of `folder`, which replace those of the same name."""
 

@@ -110,7 +110,7 @@ def derive_spring(row: Row, cells: Sequence[PublishedCell], published: Published
     """A fitted spring names the forces of its whole family, and has the labels of those in its own table."""
     if all(cell.field != "force" for cell in cells):
         return {"kind": "return", "basis": "printed"}
-    size = tuple(cells[0].labels[name] for name in _SIZE)
+    size = tuple(row[name] for name in _SIZE)
     own = [each[2:] for each in published.once(_labels_of_forces, row["table_id"]) if each[:2] == size]
     expected = {
         "kind": "return",

@@ -64,7 +64,7 @@ def differ(found: Array, expected: Array, rounding: float = _ROUNDING) -> Array:
         return np.not_equal(found, expected)
     with np.errstate(invalid="ignore"):
         close = np.abs(found - expected) <= rounding + _RELATIVE_ROUNDING * np.abs(found)
-    return ~((close & np.isfinite(found)) | (is_null(found) & is_null(expected)))
+    return ~((close & np.isfinite(found)) | (found == expected) | (is_null(found) & is_null(expected)))
 
 
 def differences(

@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 from braketables.kinds.kind import ANY_FIELD
 from braketables.publish.integrity.candidate import ABSENT, STATUSES, Array, Cells, Rows, positions
 
-# The columns in which a row names cells. A dataset that has both lists all of them in the first.
+# The columns in which a row names cells. A dataset that has both lists them all in the first.
 NAMING_COLUMNS = ("cell_ids", "cell_id")
 
 
@@ -25,12 +25,16 @@ class Links:
 
     def __init__(self, rows: Rows, cells: Cells) -> None:
         self._count, self._cells = len(rows), cells
-        column = next(name for name in NAMING_COLUMNS if name in rows.dataset.columns)
-        names = pc.split_pattern(rows.table[column].combine_chunks().fill_null(""), " ")
-        row, cell = np.asarray(pc.list_parent_indices(names)), cells.find(names.flatten())
+        if "cell_ids" in rows.dataset.columns:
+            lists = pc.split_pattern(rows.table["cell_ids"].combine_chunks().fill_null(""), " ")
+            row, names = np.asarray(pc.list_parent_indices(lists)), lists.flatten()
+        else:
+            # Such an id may have a space in it, from the name that a layout gives a column.
+            row, names = np.arange(len(rows)), rows.table["cell_id"]
+        cell = cells.find(names)
         # The position of each row that names a cell which is not there, and that name.
         self.broken: Sequence[tuple[int, str]] = list(
-            zip(row[cell == ABSENT].tolist(), names.flatten().filter(cell == ABSENT).to_pylist(), strict=True)
+            zip(row[cell == ABSENT].tolist(), names.filter(cell == ABSENT).to_pylist(), strict=True)
         )
         self.row, self.cell = row[cell != ABSENT], cell[cell != ABSENT]
 

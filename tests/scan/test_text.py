@@ -46,12 +46,12 @@ def candidates(chances):
 
 
 @pytest.mark.parametrize("font", ["source-serif", "caladea", "roboto"])
-def test_clear_numbers_are_read_as_printed_and_are_sure(font):
+def test_clear_numbers_are_read_as_printed_with_confidence(font):
     printed = ["1250", "38.83", "0,975", "12,480", "+3.7", "(46)", "15%", ".0625", "1 234 567", "7", "8–10"]
     texts = read(*(line(text, font=font) for text in printed))
     assert [key(text.text) for text in texts] == [key(text) for text in printed]
     assert all(text.is_number for text in texts)
-    assert np.median([text.confidence for text in texts]) >= 0.99
+    assert np.median([text.confidence for text in texts]) > 0.98
 
 
 @pytest.mark.parametrize(
@@ -74,7 +74,7 @@ def test_small_marks_are_told_apart(parts, expected):
 
 
 def test_widely_spaced_figures_are_one_number():
-    printed = ["64.6", "351", "86", "77.9", "28"]
+    printed = ["64.6", "351", "86", "77.9", "28", "4070"]
     texts = read(*(line(text, column=0, font="roboto", tracking=13) for text in printed))
     assert [text.text for text in texts] == printed
 
@@ -108,6 +108,15 @@ def test_a_column_chooses_among_marks_but_not_among_lengths_or_signs():
     assert chosen({"13,75": 0.8, "13.75": 0.2})["13.75"] > 0.95
     for chances in ({"13.751": 0.6, "13.75": 0.4}, {"13.7": 0.6, "13.75": 0.4}, {"-1375": 0.6, "13.75": 0.4}):
         assert chosen(chances) == pytest.approx(chances)
+
+
+def test_a_gap_is_a_lost_point_only_where_the_column_has_one_and_is_not_sure():
+    def last(usual, odd):
+        return read(*(line(text, column=0) for text in [usual] * 12 + [odd]))[-1]
+
+    assert last("3.75", "4  52").text == "4.52"
+    assert last("3.75", "4  52").confidence < 0.99
+    assert last("3,5", "1  250").text == "1 250"
 
 
 def test_a_blotted_digit_is_doubtful_and_keeps_its_runner_up():

@@ -10,6 +10,7 @@ Method. `reader.Reader.read` takes all the lines of one table through these step
    synthetic old print, which knows digits and signs and has one class for all letters.
 2. `lookalikes` adapts its output to the table's typeface, by comparing doubtful digits with clear ones.
 3. `decoding` and `candidates` turn that output into readings with probabilities, spelt by `notation`.
+   `spacing` tells the spaces in them from wide letter-spacing.
 4. `formats` lets the column choose among readings that differ only in their marks.
 5. PP-OCR, a general recogniser, reads the lines that have letters and votes on doubtful digits.
    `fraktur` has `tesseract` read words in that script again.

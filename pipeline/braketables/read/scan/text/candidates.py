@@ -9,9 +9,11 @@ from dataclasses import dataclass
 from braketables.read.grid import Reading
 from braketables.read.scan.boxes import Array
 from braketables.read.scan.text.decoding import beam_search
-from braketables.read.scan.text.notation import key, spell
+from braketables.read.scan.text.notation import is_malformed, key, spell
 
 _MOST_ALTERNATIVES = 5
+# The weight of a reading that no printer would set. The recognisers see too little of a line to know.
+_MALFORMED = 0.02
 
 
 @dataclass(frozen=True)
@@ -32,7 +34,7 @@ class Candidates:
             text = spell(raw)
             chances[key(text)] += chance
             texts.setdefault(key(text), text)
-        return cls(_ranked(chances), texts)
+        return cls(chances, texts).weighted(lambda each: _MALFORMED if is_malformed(each) else 1)
 
     @classmethod
     def only(cls, text: str, chance: float) -> "Candidates":
@@ -41,6 +43,10 @@ class Candidates:
     @property
     def best(self) -> str:
         return next(iter(self.chances))
+
+    @property
+    def text(self) -> str:
+        return self.texts[self.best]
 
     @property
     def chance(self) -> float:
@@ -69,6 +75,12 @@ class Candidates:
             each: chance * before[within(each)] / after[within(each)] for each, chance in raw.chances.items()
         }
         return Candidates(_ranked(scaled), self.texts)
+
+    def sharing(self, text: str, share: float) -> "Candidates":
+        """With that share of the best reading's probability given to `text`."""
+        moved = share * self.chance
+        changed = {self.best: self.chance - moved, key(text): self.chances.get(key(text), 0) + moved}
+        return Candidates(_ranked(self.chances | changed), {key(text): text} | self.texts)
 
     def without(self, unwanted: Callable[[str], bool]) -> "Candidates":
         """The other readings, which share the probability of those that are left out."""

@@ -7,6 +7,7 @@ these show in other ways: the number does not fit its column, or the whole table
 
 import json
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
@@ -31,8 +32,9 @@ class Signs(NamedTuple):
     # How usual its format and its count of digits are in its column.
     format: float
     length: float
-    # The mean of `own_digits` over the table.
+    # The mean of `own_digits` over the table, and over the numbers that share this one's hardest digit.
     table: float
+    hardest_digit: float
 
 
 def _log_odds(chance: float) -> float:
@@ -48,6 +50,11 @@ def signs(
         for index, each in final.items()
     }
     table = fmean(own.values()) if own else 0
+    by_digit = defaultdict(list)
+    for index, each in final.items():
+        for digit in set(digits(each.best)):
+            by_digit[digit].append(own[index])
+    ease = {digit: fmean([table, *odds]) for digit, odds in by_digit.items()}
     return {
         index: Signs(
             _log_odds(each.chance),
@@ -55,6 +62,7 @@ def signs(
             math.log(formats.share(index, each.best)),
             math.log(formats.length_share(index, each.best)),
             table,
+            min(ease[digit] for digit in digits(each.best)),
         )
         for index, each in final.items()
     }

@@ -5,85 +5,85 @@ between readings with the same sign and the same count of digits, so it never ad
 """
 
 import re
-from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Hashable, Sequence
 from functools import lru_cache
 
 from braketables.read.scan.text.candidates import Candidates
-from braketables.read.scan.text.notation import digits, has_letters
+from braketables.read.scan.text.notation import digits, has_letters, key
 
 _NINES = str.maketrans("012345678", "9" * 9)
 # The whole table counts as this many cells of a column, so that a short column borrows from it.
 _TABLE_CELLS = 2
 # The share of a format that no other cell has. Its inverse bounds how far a format can outweigh the ink.
 _UNSEEN = 0.003
+# A point that did not print leaves a gap. Where most of the column has its mark at that place, this is the
+# probability that the gap is one.
+_GAP = re.compile(r"([-+]?\d+) (\d+)")
+_LOST_MARK = 0.9
 
 
 @lru_cache(maxsize=1 << 14)
-def _formats(key: str) -> tuple[str, str]:
-    """A key's format with and without its count of decimals: -12,50 has n,99 and n,n."""
-    nines = re.sub("[¼-¾⅐-⅞]|&?9+/9+", "/", key.translate(_NINES).lstrip("-+"))
+def _formats(text: str) -> tuple[str, str]:
+    """A key's format with and without its count of decimals: -12,50 has n,99 and ~n,n."""
+    nines = re.sub("[¼-¾⅐-⅞]|&?9+/9+", "/", text.translate(_NINES).lstrip("-+"))
     exact = re.sub(r"^9+|^(?=[.,/])", "n", nines)
-    return exact, re.sub("9+", "n", exact)
+    return exact, "~" + re.sub("9+", "n", exact)
 
 
-def _sign_and_length(key: str) -> tuple[str, int, bool]:
-    return re.sub("[^-+]", "", key), len(digits(key)), has_letters(key)
+@lru_cache(maxsize=1 << 14)
+def _traits(text: str) -> tuple[Hashable, ...]:
+    """What is counted of a key: its kind, and for a number its count of digits and its formats."""
+    if has_letters(text):
+        return ("word",)
+    return ("number", len(digits(text)), *_formats(text)) if digits(text) else ()
+
+
+def _sign_and_length(text: str) -> tuple[int, int, int, bool]:
+    return text.count("-"), text.count("+"), len(digits(text)), has_letters(text)
 
 
 class ColumnFormats:
     """Counts the formats of a table's lines. Each line is judged by the others, never by itself."""
 
     def __init__(self, columns: Sequence[int | None], readings: Sequence[Candidates]) -> None:
-        self._columns, self._own = columns, [reading.best for reading in readings]
-        self._counts: dict[int | None, Counter[object]] = defaultdict(Counter)
-        self._table: Counter[object] = Counter()
-        for column, own in zip(columns, self._own, strict=True):
+        self._columns, self._own = columns, [_traits(reading.best) for reading in readings]
+        self._in_column: Counter[tuple[int | None, Hashable]] = Counter()
+        self._in_table: Counter[Hashable] = Counter()
+        for column, traits in zip(columns, self._own, strict=True):
             if column is not None:
-                self._counts[column].update(self._traits(own))
-                self._table.update(self._traits(own))
+                self._in_column.update((column, trait) for trait in traits)
+                self._in_table.update(traits)
 
-    @staticmethod
-    def _traits(key: str) -> tuple[object, ...]:
-        if has_letters(key):
-            return ("word",)
-        return ("number", len(digits(key)), *enumerate(_formats(key))) if digits(key) else ()
+    def _beside(self, index: int, trait: Hashable) -> int:
+        """How many other lines of the column have the trait. Headings have no column."""
+        column = self._columns[index]
+        return 0 if column is None else self._in_column[column, trait] - (trait in self._own[index])
 
-    def _others(self, counts: Counter[object], index: int, trait: object) -> int:
-        return counts[trait] - (trait in self._traits(self._own[index]))
+    def _share_of(self, index: int, trait: Hashable) -> float:
+        alike, numbers = (self._in_table[each] - (each in self._own[index]) for each in (trait, "number"))
+        borrowed = _TABLE_CELLS * alike / max(numbers, 1)
+        return (self._beside(index, trait) + borrowed) / (self._beside(index, "number") + _TABLE_CELLS)
 
-    def share(self, index: int, key: str) -> float:
-        """How usual the format of `key` is beside line `index`, from 0 to 1. Headings have no format."""
+    def share(self, index: int, text: str) -> float:
+        """How usual the format of a key is beside line `index`, from 0 to 1."""
         if self._columns[index] is None:
             return 1.0
-        column, shares = self._counts[self._columns[index]], []
-        for trait in enumerate(_formats(key)):
-            in_table = self._others(self._table, index, trait) / max(
-                self._others(self._table, index, "number"), 1
-            )
-            in_column = self._others(column, index, trait) + _TABLE_CELLS * in_table
-            shares.append(in_column / (self._others(column, index, "number") + _TABLE_CELLS))
-        return _UNSEEN + (1 - _UNSEEN) * sum(shares) / len(shares)
+        exact, loose = _formats(text)
+        return _UNSEEN + (1 - _UNSEEN) * (self._share_of(index, exact) + self._share_of(index, loose)) / 2
 
-    def length_share(self, index: int, key: str) -> float:
-        """The share of the column's other numbers that have as many digits as `key`."""
-        if self._columns[index] is None:
-            return 1.0
-        column = self._counts[self._columns[index]]
-        return (self._others(column, index, len(digits(key))) + 1) / (
-            self._others(column, index, "number") + 1
-        )
-
-    def _word_odds(self, index: int) -> float:
-        """The odds that line `index` has letters, going by the rest of its column."""
-        if self._columns[index] is None:
-            return 1.0
-        column = self._counts[self._columns[index]]
-        return (self._others(column, index, "word") + 1) / (self._others(column, index, "number") + 1)
+    def length_share(self, index: int, text: str) -> float:
+        """The share of the column's other numbers that have as many digits as a key."""
+        return (self._beside(index, len(digits(text))) + 1) / (self._beside(index, "number") + 1)
 
     def applied(self, index: int, reading: Candidates) -> Candidates:
-        if len(reading.chances) == 1:
-            return reading
-        odds = self._word_odds(index)
-        reading = reading.weighted(lambda key: odds if has_letters(key) else 1)
-        return reading.weighted(lambda key: self.share(index, key), within=_sign_and_length)
+        """The readings of line `index`, weighted by its column."""
+        if len(reading.chances) > 1:
+            word_odds = (self._beside(index, "word") + 1) / (self._beside(index, "number") + 1)
+            reading = reading.weighted(lambda text: word_odds if has_letters(text) else 1)
+            reading = reading.weighted(lambda text: self.share(index, text), within=_sign_and_length)
+        if gap := _GAP.fullmatch(reading.text):
+            for marked in (f"{gap[1]}{mark}{gap[2]}" for mark in ".,"):
+                if self._beside(index, _formats(key(marked))[0]) > self._beside(index, "number") / 2:
+                    return reading.sharing(marked, _LOST_MARK)
+        return reading

@@ -68,3 +68,11 @@ def digits(key: str) -> str:
 
 def is_word(text: str) -> bool:
     return has_letters(text) and not is_number(text)
+
+
+@lru_cache(maxsize=_CACHED)
+def is_malformed(key: str) -> bool:
+    """Whether a number has a lone bracket, two signs in a row, half a fraction or an improper one."""
+    improper = any(int(above) >= int(below) for above, below in re.findall(r"&(\d+)/(\d+)", key))
+    broken = key.count("(") != key.count(")") or re.search(rf"[-+]{{2}}|[{LOWERED}]", key)
+    return not has_letters(key) and bool(improper or broken)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from braketables.read.scan.boxes import Array
 from braketables.read.scan.text.candidates import Candidates
-from braketables.read.scan.text.confidence import confidence, signs
+from braketables.read.scan.text.confidence import Signs, confidence, signs
 from braketables.read.scan.text.decoding import best_path
 from braketables.read.scan.text.formats import ColumnFormats
 from braketables.read.scan.text.fraktur import reread_fraktur
@@ -14,6 +14,7 @@ from braketables.read.scan.text.line import Line, Text
 from braketables.read.scan.text.lookalikes import adapted
 from braketables.read.scan.text.networks import NUMBERS, WORDS, Steps, run_numbers, run_words
 from braketables.read.scan.text.notation import digits, has_letters, is_number, is_word, spell
+from braketables.read.scan.text.spacing import without_false_spaces
 from braketables.read.scan.text.tesseract import Tesseract
 
 # The number recogniser's class for letters, and the probability from which no column can overrule it.
@@ -61,15 +62,16 @@ class Reader:
     def read(self, lines: Sequence[Line]) -> list[Text]:
         """The best reading of all the lines of one table, with runners-up and calibrated confidence."""
         first = [_first_opinion(output) for output in adapted(self._steps(lines))]
+        first = without_false_spaces(lines, first)
         formats = ColumnFormats([line.column for line in lines], first)
         readings = [formats.applied(index, each) for index, each in enumerate(first)]
         asked = [index for index, each in enumerate(readings) if _needs_second_opinion(each)]
         texts: dict[int, Text] = {}
         for index, output in zip(asked, run_words([lines[i] for i in asked], self.threads), strict=True):
             own, second = readings[index], _second_opinion(output)
-            if _is_text(own, second):
-                text = second.texts[second.best]
-                sure = min(second.chance, _HIGHEST_WITH_LETTERS if digits(text) else 1)
+            if (wordy := _chance_of_text(own, second)) > 0.5:
+                text = second.text
+                sure = min(wordy * second.chance, _HIGHEST_WITH_LETTERS if digits(text) else 1)
                 texts[index] = Text(text, sure, second.alternatives(), is_number(text))
             else:
                 readings[index] = _with_second_opinion(own.without(has_letters), second)
@@ -78,9 +80,13 @@ class Reader:
         doubts = signs(first, numbers, formats)
         for index, each in enumerate(readings):
             if index not in texts:
-                sure = confidence(doubts[index]) if index in numbers else each.chance
-                texts[index] = Text(each.texts[each.best], sure, each.alternatives(), index in numbers)
+                sure = self.confidence(doubts[index]) if index in numbers else each.chance
+                texts[index] = Text(each.text, sure, each.alternatives(), index in numbers)
         return reread_fraktur(lines, [texts[i] for i in range(len(lines))], self.tesseract, self.notices)
+
+    def confidence(self, found: Signs) -> float:
+        """Calibration overrides this, to collect the signs."""
+        return confidence(found)
 
     def _steps(self, lines: Sequence[Line]) -> list[Steps]:
         """The number recogniser's output. Most lines have had a glance before they are read."""
@@ -113,18 +119,18 @@ def _needs_second_opinion(reading: Candidates) -> bool:
     return has_letters(reading.best) or reading.totals(digits)[digits(reading.best)] < _SURE_DIGITS
 
 
-def _is_text(own: Candidates, second: Candidates) -> bool:
-    """Whether the line is PP-OCR's to read. Alone, it would take many old-style figures for letters."""
+def _chance_of_text(own: Candidates, second: Candidates) -> float:
+    """How likely the line is PP-OCR's to read. Alone, it would take many old-style figures for letters."""
     letters = _chance_of_letters(own)
     if letters > _SURE_DIGITS:
-        return True
+        return letters
     others = min(max(_chance_of_letters(second), 1 - _SURE_DIGITS), _SURE_DIGITS)
-    return letters * others > (1 - letters) * (1 - others)
+    return letters * others / (letters * others + (1 - letters) * (1 - others))
 
 
 def _with_second_opinion(own: Candidates, second: Candidates) -> Candidates:
     """PP-OCR votes on the digits only, since it often mistakes points, commas and dashes."""
-    if _SMALL_FIGURES.search(own.texts[own.best]):
+    if _SMALL_FIGURES.search(own.text):
         return own
     votes = second.totals(digits)
     return own.weighted(lambda key: (votes.get(digits(key), 0) + _SECOND_FLOOR) ** _SECOND_WEIGHT)

@@ -1,1 +1,8 @@
-"""Page image to grids: straighten the page, find the tables and their cells, then read each crop."""
+"""Reading tables from scanned pages, in three stages with a folder each.
+
+`page` makes a straight, upright picture of a page's ink. `structure` finds the tables on it and cuts them
+into cells. `text` reads a cell's lines. Each folder's `__init__` explains its problem, method and terms.
+
+`reader` takes one page through the stages, `layer` brings in a PDF's own text, and `jobs` makes a page a unit
+of work whose result is cached. `boxes` holds the geometry that the stages share.
+"""

@@ -151,6 +151,8 @@ class _Page:
         interrupted = set_off or (passed and filled.sum() > len(columns) / 2)
         if kind is _Kind.WORDS and interrupted and self._is_heading(line, box, columns):
             return False  # The next table's heading, or a footnote.
+        if kind is _Kind.WORDS and filled.max() > 2:
+            return False  # A footnote, or a title that is not quite centred.
         if _Kind.TITLE not in passed:
             # A lone entry that is set off is a page number.
             return bool(filled.sum() > 1 or len(line) > 1 or (filled.any() and not set_off))

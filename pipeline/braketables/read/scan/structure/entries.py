@@ -19,6 +19,8 @@ _NUMBER_OVERHANG = 0.38
 _HEADINGS_APART, _CHANNEL_SHARE = 0.9, 0.55
 # Two decimal points of a column stand within this distance of each other.
 _IN_LINE = 0.25
+# A number's fragments lie this far above and below its line's middle, and a further digit this close.
+_ABOVE, _BELOW, _NEXT_DIGIT = 0.6, 0.92, 0.5
 # Ink beside a number could be a part of it from this area, in square sizes, and within this distance.
 _TELLING_INK, _BESIDE = 0.02, 0.9
 # The probability that a number is whole: with ink beside it that nothing explains, where its leading point
@@ -141,12 +143,27 @@ def settle_leading_points(entries: list[Word], ink: Ink) -> None:
             entry.cut = _AFTER_LEADERS
 
 
-def doubt_stray_ink(entries: list[Word], strays: Array, braces: Array, ink: Ink) -> None:
-    """Lowers the trust in each number beside which lies a mark that is no part of a cell, rule or leader."""
-    boxes = ink.boxes[strays[ink.areas[strays] >= _TELLING_INK * ink.size**2]]
-    for entry in entries:
-        if entry.is_figures and bx.inside(boxes, bx.grown(entry.box, _BESIDE * ink.size, 0)).any():
-            entry.cut = min(entry.cut, _BESIDE_STRAY)
+def account_for_ink(entries: list[Word], others: list[Word], strays: Array, braces: Array, ink: Ink) -> None:
+    """Gives each number the loose marks within it, and doubts it if there are more beside it.
+
+    Loose marks are those of no entry. `strays` are the loose marks that are no leaders either.
+    """
+    size, x, y = ink.size, bx.x_centres(ink.boxes), bx.y_centres(ink.boxes)
+    loose = np.ones(len(x), dtype=bool)
+    loose[[mark for entry in entries + others for mark in entry.marks]] = False
+    is_stray = np.isin(np.arange(len(x)), strays)
+    telling = is_stray & (ink.areas >= _TELLING_INK * size**2)
+    for entry in (entry for entry in entries if entry.is_figures):
+        near = np.flatnonzero(loose & bx.between(y - entry.y, -_ABOVE * size, _BELOW * size))
+        apart = -bx.x_overlap(ink.boxes[near], entry.box[0], entry.box[2]) / size
+        # A worn digit that could not be read alone may begin or end the number.
+        own = bx.between(x[near], entry.box[0], entry.box[2]) | (
+            is_stray[near] & ink.is_letter[near] & (apart < _NEXT_DIGIT)
+        )
+        if own.any():
+            entry.marks, loose[near[own]] = entry.marks + near[own].tolist(), False
+            entry.box = bx.hull(ink.boxes[entry.marks])
         # A digit that touches a brace is lifted with it.
-        if any(bx.overlap(brace, bx.grown(entry.box, ink.size / 4, 0)) for brace in braces.tolist()):
+        braced = any(bx.overlap(brace, bx.grown(entry.box, size / 4, 0)) for brace in braces.tolist())
+        if braced or (telling[near] & ~own & (apart < _BESIDE)).any():
             entry.cut = min(entry.cut, _BESIDE_STRAY)

@@ -12,6 +12,8 @@ from braketables.read.scan.structure.ink import Ink
 
 # A bit of rule is no wider than this. Brackets and most ones are.
 _BIT_WIDTH = 0.21
+# A speck on a rule is no wider than the first, and no stem of a digit as thin as the second.
+_CRUMB_WIDTH, _HAIRLINE = 0.16, 0.09
 # What sticks out farther than this from its line's middle is no digit.
 _OFF_LINE = 0.75
 # The pieces of one rule, wavy or double, lie within this distance of its middle.
@@ -118,8 +120,9 @@ def without_column_rules(ink: Ink, levels: Array) -> tuple[Ink, list[ColumnRule]
         near = np.flatnonzero(bx.x_overlap(boxes, rule.x - _SPREAD * size, rule.x + _SPREAD * size) > 0)
         left, right = _course(rule, bx.y_centres(boxes[near]), size)
         on_rule = bx.between(bx.x_centres(boxes[near]), left - _ON_RULE * size, right + _ON_RULE * size)
-        crumb = slender[near] | (ink.widths[near] < _BIT_WIDTH / 2)
-        gone[near[crumb & (on_rule | bit[near])]] = True
+        crumb = slender[near] | (ink.widths[near] < _CRUMB_WIDTH)
+        hairline = slender[near] & (ink.areas[near] < _HAIRLINE * size * bx.heights(boxes[near]))
+        gone[near[crumb & (on_rule | bit[near] | hairline)]] = True
         # A bit that touches a digit makes it stick out of its line.
         fused = ~crumb & off_line[near] & (boxes[near, 0] <= right) & (boxes[near, 2] >= left)
         fused &= (right - left < _BIT_WIDTH * size) & (ink.heights[near] > 1.15)

@@ -10,7 +10,7 @@ from braketables.read.scan import boxes as bx
 from braketables.read.scan.boxes import Array
 from braketables.read.scan.structure.cells import Draft, finished
 from braketables.read.scan.structure.columns import Separator, find_separators, phrases_of
-from braketables.read.scan.structure.entries import doubt_stray_ink, entries_of, settle_leading_points
+from braketables.read.scan.structure.entries import account_for_ink, entries_of, settle_leading_points
 from braketables.read.scan.structure.framework import Framework, wide_rules
 from braketables.read.scan.structure.heading import heading_cells, heading_end, widen
 from braketables.read.scan.structure.ink import Ink
@@ -90,7 +90,9 @@ def read_table(
         word.first = word.last = sum(separator.x < word.x for separator in frame.separators)
     body = [entry for line in entries[lines.heading :] for entry in line]
     settle_leading_points(body, ink)
-    doubt_stray_ink(body, lines.strays, braces, ink)
+    account_for_ink(
+        body, [entry for line in entries[: lines.heading] for entry in line], lines.strays, braces, ink
+    )
 
     unread = [entry for line in [*entries, turned] for entry in line if not entry.by_shape]
     pictures = [

@@ -22,6 +22,8 @@ _SPACE = 0.3
 _DOT, _LEVEL = 0.4, 0.14
 # A point that belongs to a word is no farther from it than this.
 _POINT_REACH = 0.55
+# Dots that are hemmed in by letters are leaders only from this length.
+_SHORTEST_LEADERS = 0.9
 # A dot is out of step with its leaders if its distance from them differs by this share of their pitch.
 _OUT_OF_STEP = 0.3
 # A dash is a hyphen or an en dash under these widths.
@@ -227,6 +229,9 @@ class WordFinder:
             before = boxes[dots[0]][0] - boxes[marks[places[0] - 1]][2] if places[0] else np.inf
             following = marks[places[-1] + 1] if places[-1] + 1 < len(marks) else None
             after = np.inf if following is None else boxes[following][0] - boxes[dots[-1]][2]
+            # A decimal point and a fragment of a worn digit look like two dots.
+            if max(before, after) < _POINT_REACH * size and x[-1] - x[0] < _SHORTEST_LEADERS * size:
+                continue
             pitch = median(np.diff(x[:-1]).tolist()) if len(dots) > 2 else size / 2
             if following is not None and after < _POINT_REACH * size:
                 if x[-1] - x[-2] > (1 + _OUT_OF_STEP) * pitch + (len(dots) == 2) * size / 2:

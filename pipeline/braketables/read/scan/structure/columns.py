@@ -185,8 +185,9 @@ def _is_needed(
     ruled = [each.rule is not None for each in separators]
     # Where the printer has ruled the columns, it takes more than a gap to make another.
     boxed = any(ruled[index:]) and sum(ruled) >= len(ruled) / 2
+    beside_labels = any(numbers) and not all(numbers) and len(body[numbers.index(True)]) > 1
     if headed or not pairs:
-        return headed or (all(numbers) and not boxed)
+        return headed or beside_labels or (all(numbers) and not boxed)
     full = len(pairs) >= max(len(left), len(right)) / 2
     if all(entry.by_shape or entry.is_dash for entry in right.values()) and not numbers[0]:
         return False
@@ -194,7 +195,7 @@ def _is_needed(
         return (full and any(numbers)) or (numbers[1] and len(pairs) > 2)
     # Justified labels have wide spaces that may line up.
     full = full and (any(numbers) or np.median(gaps) > 2 * _WORD_SPACE)
-    return full or all(numbers) or (any(numbers) and len(pairs) > 1)
+    return full or all(numbers) or beside_labels
 
 
 def _are_thousands(pairs: list[tuple[Word, Word]], left: dict[int, Word]) -> bool:
@@ -248,5 +249,5 @@ def split_at(word: Word, x: float, ink: Ink) -> tuple[Word, Word] | None:
         return None
     marks = np.array(word.marks)
     left, right = (Word.of(ink, marks[side].tolist(), word.y) for side in (on_left, ~on_left))
-    left.led, left.point = word.led, word.point
+    left.led = word.led
     return left, right

@@ -18,11 +18,13 @@ _NUMBER_OVERHANG = 0.38
 # Two headings are at least this far apart, or this share of the white between their columns.
 _HEADINGS_APART, _CHANNEL_SHARE = 0.9, 0.55
 # Two decimal points of a column stand within this distance of each other.
-_IN_LINE = 0.25
+_IN_LINE = 0.12
 # A number's fragments lie this far above and below its line's middle, and a further digit this close.
 _ABOVE, _BELOW, _NEXT_DIGIT = 0.6, 0.92, 0.5
 # Ink beside a number could be a part of it from this area, in square sizes, and within this distance.
 _TELLING_INK, _BESIDE = 0.02, 0.9
+# Ink of this area, in square sizes, could be a character.
+CHARACTER_INK = 0.1
 # The probability that a number is whole: with ink beside it that nothing explains, where its leading point
 # may be a leader or the reverse, where it was cut from a neighbour by its column alone, and where it lies
 # across a separator.
@@ -122,48 +124,48 @@ def _gap_near(word: Word, x: float, ink: Ink) -> float:
     return float(gaps[merit.argmax()].mean()) if np.isfinite(merit).any() else x
 
 
-def settle_leading_points(entries: list[Word], ink: Ink) -> None:
-    """The last dot of leaders is a decimal point if the column's other numbers have theirs at that x."""
-    for entry in entries:
-        if entry.point is None or not entry.is_figures or not entry.text.text.replace(" ", "").isdigit():
-            continue
-        x = bx.x_centres(ink.boxes[[entry.point]])[0]
-        marks = [
-            m for other in entries if other.first == entry.first and other.is_figures for m in other.marks
-        ]
-        under = ink[np.array(marks)]
-        there = bx.x_overlap(under.boxes, x - _IN_LINE * ink.size / 2, x + _IN_LINE * ink.size / 2) > 0
-        points, digits = (there & ~under.is_letter).sum(), (there & under.is_letter).sum()
-        if points > digits:
-            entry.marks = [entry.point, *entry.marks]
-            entry.box = bx.hull(ink.boxes[entry.marks])
-        elif not digits and not any(
-            other.is_figures and not other.point for other in entries if other.first == entry.first
-        ):
-            entry.cut = _AFTER_LEADERS
-
-
-def account_for_ink(entries: list[Word], others: list[Word], strays: Array, braces: Array, ink: Ink) -> None:
-    """Gives each number the loose marks within it, and doubts it if there are more beside it.
+def account_for_ink(entries: list[Word], others: list[Word], strays: Array, ink: Ink) -> None:
+    """Gives each number the loose marks that are its own, and doubts it if there is more ink beside it.
 
     Loose marks are those of no entry. `strays` are the loose marks that are no leaders either.
     """
     size, x, y = ink.size, bx.x_centres(ink.boxes), bx.y_centres(ink.boxes)
     loose = np.ones(len(x), dtype=bool)
     loose[[mark for entry in entries + others for mark in entry.marks]] = False
-    is_stray = np.isin(np.arange(len(x)), strays)
+    is_stray, is_letter = np.isin(np.arange(len(x)), strays), ink.is_letter
     telling = is_stray & (ink.areas >= _TELLING_INK * size**2)
-    for entry in (entry for entry in entries if entry.is_figures):
+    # Such as a digit that was lifted with the brace that it touches.
+    lifted = ink.is_solid.copy()
+    lifted[ink.ids] = False
+    numbers = [entry for entry in entries if entry.is_figures]
+    for entry in numbers:
         near = np.flatnonzero(loose & bx.between(y - entry.y, -_ABOVE * size, _BELOW * size))
         apart = -bx.x_overlap(ink.boxes[near], entry.box[0], entry.box[2]) / size
+        close = apart < _NEXT_DIGIT
         # A worn digit that could not be read alone may begin or end the number.
-        own = bx.between(x[near], entry.box[0], entry.box[2]) | (
-            is_stray[near] & ink.is_letter[near] & (apart < _NEXT_DIGIT)
-        )
+        own = bx.between(x[near], entry.box[0], entry.box[2]) | (close & is_stray[near] & is_letter[near])
+        dots = np.flatnonzero(close & ~own & (x[near] < entry.x))
+        if len(dots) and entry.text.text.replace(" ", "").isdigit():
+            dot = dots[apart[dots].argmin()]
+            column = [other for other in numbers if other.first == entry.first and other is not entry]
+            own[dot] = _is_decimal_point(x[near[dot]], entry, column, ink)
         if own.any():
             entry.marks, loose[near[own]] = entry.marks + near[own].tolist(), False
             entry.box = bx.hull(ink.boxes[entry.marks])
-        # A digit that touches a brace is lifted with it.
-        braced = any(bx.overlap(brace, bx.grown(entry.box, size / 4, 0)) for brace in braces.tolist())
-        if braced or (telling[near] & ~own & (apart < _BESIDE)).any():
+        left, top, right, bottom = np.maximum(bx.grown(entry.box, _NEXT_DIGIT * size, 0), 0)
+        unexplained = lifted[ink.labels[top:bottom, left:right]].sum() > CHARACTER_INK * size**2
+        if unexplained or (telling[near] & ~own & (apart < _BESIDE)).any():
             entry.cut = min(entry.cut, _BESIDE_STRAY)
+
+
+def _is_decimal_point(x: float, entry: Word, column: list[Word], ink: Ink) -> bool:
+    """A dot before a number is its point, and no leader, if the column's other numbers have theirs there."""
+    marks = ink[np.array([mark for other in column for mark in other.marks], dtype=np.int64)]
+    there = bx.x_overlap(marks.boxes, x - _IN_LINE * ink.size, x + _IN_LINE * ink.size) > 0
+    points, digits = (there & ~marks.is_letter).sum(), (there & marks.is_letter).sum()
+    decimal = sum(not other.text.text.isdigit() for other in column) > len(column) / 2
+    is_point = bool(decimal and points > digits / 2)
+    # The column cannot tell if all its numbers follow leaders and are equally long.
+    if entry.led and not is_point and not digits and all(other.led for other in column):
+        entry.cut = _AFTER_LEADERS
+    return is_point

@@ -1,5 +1,6 @@
 """A table's heading: where it ends, and its cells of several lines, rows and columns."""
 
+import re
 from itertools import product
 
 import numpy as np
@@ -83,9 +84,10 @@ def heading_cells(frame: Framework, entries: list[Word], end: float) -> list[Dra
                 d for d in above if min(d.box[3], entry.box[3]) - max(d.box[1], entry.box[1]) > -frame.size
             ]
         nearest = max(above, key=lambda draft: draft.box[3], default=None)
-        # A line of numbers, such as strokes or years, is a row of its own.
+        # A line of numbers, such as strokes or years, is a row of its own. So is a measured value.
         level = [each.is_figures for each in entries if each.y == entry.y]
         numbered = entry.is_figures and sum(level) > max(2, len(level) / 2)
+        numbered |= bool(re.fullmatch(r"\d*[.,·]\d+", entry.text.text))
         if nearest and not numbered and _runs_on(frame, nearest, new):
             nearest.entries.append(entry)
             nearest.first, nearest.last = min(nearest.first, new.first), max(nearest.last, new.last)

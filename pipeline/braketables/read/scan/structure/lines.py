@@ -20,6 +20,8 @@ _CORE, _REACH = 0.3, 0.56
 _SMALL, _SMALL_REACH = 0.8, 0.85
 # How far above and below its line's middle an accent, a point or a comma can lie.
 _ABOVE, _BELOW = 0.85, 0.8
+# Marks this close, side by side, are in one word.
+_ABUTTING = 0.3
 # A mark taller than this may be two that touch, as a comma and the digit below it do.
 _TOUCHING = 1.3
 # A dash, or a mark that is this far off its line and wider than a comma, is a piece of a level rule if it is
@@ -98,6 +100,7 @@ def line_of_marks(ink: Ink, levels: Array) -> Array:
         distance = apart.min(axis=1, initial=round(size)).clip(size / 4) + abs(y[own] - level - size / 8)
         closer = distance < best[own]
         line[own[closer]], best[own[closer]] = index, distance[closer]
+    _rejoin_descenders(ink, levels, line)
     # An underline, or a crumb of a level rule.
     line[ink.is_dash & (abs(y - levels[line]) > _OFF_LINE * size) & (ink.widths > 0.5)] = -1
     rules, off_line = (
@@ -111,3 +114,17 @@ def line_of_marks(ink: Ink, levels: Array) -> Array:
     wide = ink.widths[off_line] > _COMMA
     line[off_line[wide & (in_line & (bx.widths(rules) > _RULE_BREAK * size / 2)).any(axis=1)]] = -1
     return line
+
+
+def _rejoin_descenders(ink: Ink, levels: Array, line: Array) -> None:
+    """The lower halves of worn old-style figures can make a line of their own, but they abut the real one."""
+    for upper in np.flatnonzero(np.diff(levels) < _SMALL_REACH * ink.size).tolist():
+        weak, strong = sorted((upper, upper + 1), key=lambda index: np.count_nonzero(line == index))
+        while True:
+            own, others = np.flatnonzero(line == weak), ink.boxes[(line == strong) & (ink.widths > _HAIRLINE)]
+            boxes = ink.boxes[own, None]
+            apart = np.maximum(boxes[..., :2], others[:, :2]) - np.minimum(boxes[..., 2:], others[:, 2:])
+            abutting = ((apart[..., 0] < _ABUTTING * ink.size) & (apart[..., 1] < 0)).any(axis=1)
+            if not abutting.any():
+                break
+            line[own[abutting]] = strong

@@ -10,7 +10,11 @@ from braketables.read.scan import boxes as bx
 from braketables.read.scan.boxes import Array
 from braketables.read.scan.structure.cells import Draft, finished
 from braketables.read.scan.structure.columns import Separator, find_separators, phrases_of
-from braketables.read.scan.structure.entries import account_for_ink, entries_of, settle_leading_points
+from braketables.read.scan.structure.entries import (
+    CHARACTER_INK,
+    account_for_ink,
+    entries_of,
+)
 from braketables.read.scan.structure.framework import Framework, wide_rules
 from braketables.read.scan.structure.heading import heading_cells, heading_end, widen
 from braketables.read.scan.structure.ink import Ink
@@ -25,8 +29,6 @@ from braketables.read.scan.text.reader import Reader
 
 # No mark of a table's text is taller than this, even if several lines touch.
 _TALLEST = 6
-# Ink of this area, in square sizes, could be a character.
-_CHARACTER_INK = 0.1
 # A table without rules or a column of numbers needs this many full rows, of entries this short on average.
 _FULL_ROWS, _SHORT_ENTRY = 4, 12
 # A column of numbers has this many, read with this confidence at a glance.
@@ -89,10 +91,7 @@ def read_table(
     for word in turned:
         word.first = word.last = sum(separator.x < word.x for separator in frame.separators)
     body = [entry for line in entries[lines.heading :] for entry in line]
-    settle_leading_points(body, ink)
-    account_for_ink(
-        body, [entry for line in entries[: lines.heading] for entry in line], lines.strays, braces, ink
-    )
+    account_for_ink(body, [entry for line in entries[: lines.heading] for entry in line], lines.strays, ink)
 
     unread = [entry for line in [*entries, turned] for entry in line if not entry.by_shape]
     pictures = [
@@ -105,7 +104,7 @@ def read_table(
         entry.text = text
 
     lost = [entry.box for entry in unread if not entry.has_content]
-    lost += ink.boxes[lines.strays[ink.areas[lines.strays] > _CHARACTER_INK * ink.size**2]].tolist()
+    lost += ink.boxes[lines.strays[ink.areas[lines.strays] > CHARACTER_INK * ink.size**2]].tolist()
     drafts = _arrange(frame, entries, [word for word in turned if word.has_content], lines.end)
     return finished(drafts, frame.edges, bx.as_boxes(lost), ink.size, to_scan) if drafts else []
 

@@ -24,6 +24,8 @@ _DOT, _LEVEL = 0.4, 0.14
 _POINT_REACH = 0.55
 # Dots that are hemmed in by letters are leaders only from this length.
 _SHORTEST_LEADERS = 0.9
+# A dot this close to a letter may be a fragment of it.
+_HUGGING = 0.1
 # A dot is out of step with its leaders if its distance from them differs by this share of their pitch.
 _OUT_OF_STEP = 0.3
 # A dash is a hyphen or an en dash under these widths.
@@ -54,8 +56,8 @@ def is_one_number(text: str) -> bool:
 class Word:
     """One or more words of a line: also a phrase, or an entry once it has its columns `first` to `last`.
 
-    `y` is the middle of its line. `led` holds the leaders before it, and `point` is the last of their
-    dots if that might be a leading decimal point. `by_shape` says that `text` needs no reading.
+    `y` is the middle of its line. `led` holds the leaders before it.
+    `by_shape` says that `text` needs no reading.
     """
 
     marks: list[int]
@@ -66,7 +68,6 @@ class Word:
     vertical: bool = False
     downward: bool = False
     led: list[int] = field(default_factory=list)
-    point: int | None = None
     first: int = 0
     last: int = 0
     # The probability that it is cut out rightly.
@@ -128,7 +129,7 @@ def joined(words: list[Word]) -> Word:
     ]
     marks = [mark for word in words for mark in word.marks] + omissions
     cut = min(word.cut for word in words)
-    return Word(marks, box, start.y, text, led=start.led, point=start.point, cut=cut)
+    return Word(marks, box, start.y, text, led=start.led, cut=cut)
 
 
 def glance(words: list[Word], ink: Ink, reader: Reader) -> None:
@@ -155,15 +156,13 @@ class WordFinder:
         gaps = self.left[letters[1:]] - self.right[letters[:-1]]
         gaps = gaps[bx.between(gaps, 0, self.size)]
         self.space = _SPACE * self.size + (float(np.percentile(gaps, 40)) if len(gaps) else 0)
-        # The marks that are leaders, or that stand alone and are too small to be anything.
-        self.leaders: list[int] = []
+        # The marks that stand alone and are too small to be anything.
         self.strays: list[int] = []
 
     def words(self, marks: list[int], y: float) -> list[Word]:
         """The words among marks of one line that no rule parts."""
         marks = sorted(marks, key=lambda mark: self.boxes[mark][0])
-        leaders, points = self._leaders(marks)
-        self.leaders += leaders
+        leaders = self._leaders(marks)
         groups: list[list[int]] = []
         edge, led = -np.inf, defaultdict(list)
         for mark in marks:
@@ -178,7 +177,7 @@ class WordFinder:
 
         words = [self._word(group, y) for group in groups]
         for index, word in enumerate(words):
-            word.led, word.point = led[index], points.get(word.marks[0])
+            word.led = led[index]
         solid = [word for word in words if word.by_shape or self._is_solid(word)]
         for word in (word for word in words if word not in solid):
             gaps = [max(other.box[0] - word.box[2], word.box[0] - other.box[2]) for other in solid]
@@ -212,32 +211,32 @@ class WordFinder:
         upright = (bx.heights(boxes) > np.maximum(1.25 * bx.widths(boxes), 0.24 * self.size)).all()
         return bool(upright and np.ptp(boxes[:, 1::2], axis=0).max() < _LEVEL * self.size)
 
-    def _leaders(self, marks: list[int]) -> tuple[set[int], dict[int, int]]:
-        """The leader dots, and for the mark after a run its last dot, if that could be a decimal point."""
+    def _leaders(self, marks: list[int]) -> set[int]:
+        """The dots that stand in a level run. One that is out of step before a word is a decimal point."""
         boxes, size = self.boxes, self.size
         leaders: set[int] = set()
-        points = {}
         for is_dot, group in groupby(enumerate(marks), key=lambda pair: self.is_dot[pair[1]]):
             places, run = zip(*group, strict=True)
             if not is_dot or len(run) < 2:
                 continue
             level = median(boxes[mark][3] for mark in run)
             dots = [mark for mark in run if abs(boxes[mark][3] - level) <= _LEVEL * size]
-            x = np.array([boxes[mark][0] + boxes[mark][2] for mark in dots]) / 2
-            if len(dots) < 2 or x[-1] - x[0] < 0.3 * size or (len(dots) == 2 and self._are_ticks(*dots)):
+            x = [(boxes[mark][0] + boxes[mark][2]) / 2 / size for mark in dots]
+            if len(dots) < 2 or x[-1] - x[0] < _SPACE or (len(dots) == 2 and self._are_ticks(*dots)):
                 continue
-            before = boxes[dots[0]][0] - boxes[marks[places[0] - 1]][2] if places[0] else np.inf
-            following = marks[places[-1] + 1] if places[-1] + 1 < len(marks) else None
-            after = np.inf if following is None else boxes[following][0] - boxes[dots[-1]][2]
+            start, end = places[0] - 1, places[-1] + 1
+            before = (boxes[dots[0]][0] - boxes[marks[start]][2]) / size if start >= 0 else np.inf
+            after = (boxes[marks[end]][0] - boxes[dots[-1]][2]) / size if end < len(marks) else np.inf
             # A decimal point and a fragment of a worn digit look like two dots.
-            if max(before, after) < _POINT_REACH * size and x[-1] - x[0] < _SHORTEST_LEADERS * size:
+            if (
+                after < _POINT_REACH
+                and (before < _POINT_REACH or after < _HUGGING)
+                and x[-1] - x[0] < _SHORTEST_LEADERS
+            ):
                 continue
-            pitch = median(np.diff(x[:-1]).tolist()) if len(dots) > 2 else size / 2
-            if following is not None and after < _POINT_REACH * size:
-                if x[-1] - x[-2] > (1 + _OUT_OF_STEP) * pitch + (len(dots) == 2) * size / 2:
-                    dots.pop()
-                else:
-                    points[following] = dots[-1]
-            # The full stop of an abbreviation.
-            leaders.update(dots[1:] if before < 0.2 * size and len(dots) < 3 else dots)
-        return leaders, points
+            pitch = median(np.diff(x[:-1]).tolist()) if len(dots) > 2 else 1
+            if after < _POINT_REACH and x[-1] - x[-2] > (1 + _OUT_OF_STEP) * pitch:
+                dots.pop()
+            # The first of two may be the full stop of an abbreviation.
+            leaders.update(dots[1:] if before < 2 * _HUGGING and len(dots) < ELLIPSIS else dots)
+        return leaders

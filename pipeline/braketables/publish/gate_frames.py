@@ -117,7 +117,8 @@ class Frames:
     @cached_property
     def _integrity(self) -> pd.DataFrame:
         """A row for each row of any dataset, and for each missing one. A check that passes is null."""
-        starts, datasets = {}, []
+        starts: dict[str, int] = {}
+        datasets: list[str] = []
         for name, rows in self._candidate.datasets.items():
             starts[name] = len(datasets)
             datasets += [name] * len(rows)

@@ -55,7 +55,7 @@ def _cells(draft: Draft, resolution: Resolution) -> Columns:
     slots = [slot for slot in draft.slots if slot.id in draft.places]
     places = [draft.places[slot.id] for slot in slots]
     verdicts = [resolution.verdicts[slot.id] for slot in slots]
-    read = [verdict.text and verdict.text.cell for verdict in verdicts]
+    read = [verdict.text.cell if verdict.text else None for verdict in verdicts]
     spans = [(cell and cell.span) or (None, None) for cell in read]
     passages = [place.passage or draft.passage for place in places]
     return {

@@ -45,7 +45,7 @@ def verdicts(grids: Sequence[Grid], truth_csv: Path) -> list[Verdict]:
             # The scorer hands back whatever stands for a cell's confidence.
             cells = [{"row": cell.row, "column": cell.column, "confidence": cell} for cell in grid.cells]
             fits.append(scorer.place(truth, {"rows": grid.rows, "cells": cells}))
-        _, placed = max(fits, key=lambda fit: fit[0], default=(0, {}))
+        placed = max(fits, key=lambda fit: fit[0])[1] if fits else {}
         for row, texts in enumerate(truth):
             for column, wanted in enumerate(texts):
                 if scorer.is_number(wanted):

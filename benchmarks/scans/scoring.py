@@ -3,7 +3,7 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -35,7 +35,7 @@ def squeezed(text: str) -> str:
     return re.sub(r"\s", "", re.sub("[-–—−]+", "-", re.sub("[″”“„]", '"', text)))
 
 
-def in_place(grids: Iterable[Grid], truth: Rows, same=squeezed) -> list[Verdict]:
+def in_place(grids: Iterable[Grid], truth: Rows, same: Callable[[str], str] = squeezed) -> list[Verdict]:
     """Lays the truth over the best grid at one offset, so a lost or added row costs all after it."""
     wanted = {(r, c): text for r, row in enumerate(truth) for c, text in enumerate(row)}
     places: dict[str, list[tuple[int, int]]] = {}

@@ -28,9 +28,11 @@ def join_pages(grids: Iterable[Grid]) -> list[Grid]:
     The cells of later parts carry their own `file` and `page`, to which their boxes refer.
     """
     joined: list[Grid] = []
-    previous = None
+    previous: Grid | None = None
     for grid in grids:
-        follows = previous and grid.page == (previous.page + 1 if grid.file == previous.file else 1)
+        follows = previous is not None and grid.page == (
+            previous.page + 1 if grid.file == previous.file else 1
+        )
         repeated = _repeated_rows(joined[-1], grid) if follows and grid.origin != "typed" else None
         if repeated is None:
             joined.append(grid)

@@ -28,7 +28,7 @@ def y_centres(boxes: Array) -> Array:
     return (boxes[:, 1] + boxes[:, 3]) / 2
 
 
-def between(values: Array, low: float, high: float) -> Array:
+def between(values: Array, low: float | Array, high: float | Array) -> Array:
     return (values >= low) & (values <= high)
 
 

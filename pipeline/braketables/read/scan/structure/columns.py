@@ -87,11 +87,9 @@ def find_separators(
     index = 0
     while index < len(separators):
         edges = [-np.inf, *(separator.x for separator in separators), np.inf]
-        sides = [
-            [_within(lines, *span) for span in pairwise(edges[index : index + 3])]
-            for lines in (body, heading)
-        ]
-        if _is_needed(separators, index, *sides, ink.size):
+        spans = list(pairwise(edges[index : index + 3]))
+        below, over = ([_within(lines, *span) for span in spans] for lines in (body, heading))
+        if _is_needed(separators, index, below, over, ink.size):
             index += 1
         else:
             del separators[index]

@@ -93,14 +93,14 @@ def _cut(phrase: list[Word], separators: list[Separator], ink: Ink, heading: boo
     parts = [words[:1]]
     for index, word in enumerate(words[1:], 1):
         before = words[index - 1]
-        separator = next((each for each in crossed if before.x < each.x <= word.x), None)
+        between = next((each for each in crossed if before.x < each.x <= word.x), None)
         gap = word.box[0] - before.box[2]
-        if separator is None or (heading and _is_open(separator, word.y, ink)):
+        if between is None or (heading and _is_open(between, word.y, ink)):
             apart = False
         elif not before.is_text and not word.is_text and not runs_across:
             apart = True
         elif heading:
-            room = _CHANNEL_SHARE * separator.width if separator.width else size
+            room = _CHANNEL_SHARE * between.width if between.width else size
             apart = not runs_across and gap > min(_HEADINGS_APART * size, room)
         else:
             apart = not runs_across or (not any(each.is_text for each in words[index:]) and len(crossed) < 2)

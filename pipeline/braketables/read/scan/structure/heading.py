@@ -94,8 +94,8 @@ def heading_cells(frame: Framework, entries: list[Word], end: float) -> list[Dra
         else:
             drafts.append(new)
     # Each tier between two wide rules has rows of its own.
-    rules = wide_rules(frame.level_rules, frame.box, frame.size)
-    rules = [y for y in rules.tolist() if not any(draft.box[1] < y < draft.box[3] for draft in drafts)]
+    wide = wide_rules(frame.level_rules, frame.box, frame.size).tolist()
+    rules = [y for y in wide if not any(draft.box[1] < y < draft.box[3] for draft in drafts)]
     tiers = np.searchsorted(rules, [draft.y for draft in drafts])
     first_row = 0
     for tier in bx.members(tiers):

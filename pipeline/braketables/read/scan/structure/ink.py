@@ -1,6 +1,7 @@
 """A straight page's ink, taken apart into rules and marks."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import cv2
 import numpy as np
@@ -186,7 +187,7 @@ def _rule_pixels(dark: Array, stroke: Array, size: float) -> Array | None:
     """What to erase for a long stroke, or None if it is a part of letters."""
     length = stroke.shape[1]
     fringe, beyond = (cv2.dilate(stroke, np.ones((rows, 1), np.uint8)) for rows in (5, 7))
-    touched = ((dark > INK) & (beyond > fringe)).any(axis=0)
+    touched: Any = ((dark > INK) & (beyond > fringe)).any(axis=0)
     if touched.mean() > np.interp(length / size, _LENGTHS, _MOST_TOUCHED):
         return None
     if length < _LENGTHS[1] * size and np.count_nonzero(stroke) > _THICKEST_SHORT_RULE * size * length:

@@ -24,12 +24,14 @@ _CROSSING = 0.4
 _NEARLY_ALL = 0.85
 # Columns that are set closer than words are still this far apart, in most lines.
 _TIGHTEST = 0.12
+# In a long run of digits, one character in so many may be misread as something else.
+_MISREAD_ONE_IN = 20
 # So many entries are read to try a cut.
 _TRIAL = 6
 _SIGN = re.compile(r"[-−–—+±$£ ]+")
 # Two entries that are one number, cut at its decimal or thousands mark.
 _AT_MARK = re.compile(r"[-+$]?[\d, ]+(,\||\|[.,·]|[.·]\|(?=\d+$))[\d, ]+")
-_RUN_TOGETHER = re.compile(r"(?!\d\d?\.\d\d?\.(\d\d){1,2}$)[-+]?[\d.,·|\s]{4,}")
+_DATE = re.compile(r"\d\d?\.\d\d?\.(\d\d){1,2}")
 
 
 @dataclass(frozen=True)
@@ -212,7 +214,7 @@ def _tight_cuts(entries: list[Word], ink: Ink, reader: Reader) -> list[float] | 
     entries = [entry for entry in entries if entry.is_figures]
     if sum(is_one_number(entry.text.text) for entry in entries) >= max(len(entries) / 2, 1):
         return []
-    fused = [entry for entry in entries if _RUN_TOGETHER.fullmatch(entry.text.text)]
+    fused = [entry for entry in entries if _is_run_together(entry.text.text)]
     if len(fused) < max(2, len(entries) / 2):
         return None
     left, _, right, _ = bx.hull(bx.as_boxes([entry.box for entry in fused]))
@@ -237,7 +239,19 @@ def _tight_cuts(entries: list[Word], ink: Ink, reader: Reader) -> list[float] | 
         cuts = [_tight_cuts(list(side), ink, reader) for side in sides]
         if cuts and cuts[0] is not None and cuts[1] is not None:
             return [*cuts[0], float(left + at), *cuts[1]]
+        # In a long run, one column that cannot be read must not cost the others.
+        if cuts and any(cuts):
+            return [*(cuts[0] or []), float(left + at), *(cuts[1] or [])]
     return None
+
+
+def _is_run_together(text: str) -> bool:
+    """
+    >>> [_is_run_together(text) for text in ("10,4780,60", "1.4.1859", "11,0—11,5", "1:2:4", "12 t")]
+    [True, False, False, False, False]
+    """
+    foreign = len(re.sub(r"^[-+]|[\d.,·|\s]", "", text))
+    return len(text) > 3 and foreign <= len(text) // _MISREAD_ONE_IN and not _DATE.fullmatch(text)
 
 
 def split_at(word: Word, x: float, ink: Ink) -> tuple[Word, Word] | None:

@@ -15,7 +15,8 @@ from braketables.read.scan.structure.words import Word
 _MOST_LINES, _MOST_LINES_OVER_TEXT = 10, 4
 # A line of data may have this many words for each number in the columns of numbers, such as "trace".
 _WORDS_IN_DATA = 0.4
-_NEARLY_ALL = 0.8
+# Nearly all rows are this share of them. A unit is no wider than the second.
+_NEARLY_ALL, _UNIT = 0.8, 4
 # A heading is centred over columns if it is within this distance of their middle.
 _CENTRED = 0.9
 
@@ -64,7 +65,8 @@ def _lacks_its_label(lines: list[list[Word]], counts: Array, size: float) -> boo
     level = bx.as_boxes(
         [phrase.box for line in lines if abs(line[0].y - first[0].y) < size for phrase in line]
     )
-    return len(filled) > 0 and not (bx.x_overlap(level, *filled[0]) > -size).any()
+    labelled = any(phrase.is_text and phrase.box[2] - phrase.box[0] > _UNIT * size for phrase in first)
+    return len(filled) > 0 and not labelled and not (bx.x_overlap(level, *filled[0]) > -size).any()
 
 
 def heading_cells(frame: Framework, entries: list[Word], end: float) -> list[Draft]:

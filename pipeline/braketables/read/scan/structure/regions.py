@@ -187,14 +187,15 @@ class _Page:
             if topped and not ruled_off:
                 belongs = True
             elif self._has_heading(box, columns, line):
-                belongs = not aside and gap <= _NEAR and (not ruled_off or (topped and len(line) > 1))
+                near = gap <= (ROW_GAP if len(line) > 2 else _NEAR)
+                belongs = near and not aside and (not ruled_off or (topped and len(line) > 1))
                 if not belongs:
                     break
             elif ruled_off:
                 belongs = not aside and (topped or len(line) > (1 if gap <= ROW_GAP else 3))
             else:
                 belongs = not aside and (
-                    (gap <= _NEAR and not passed) or len(line) >= max(3, MOST * len(columns))
+                    (gap <= _NEAR and not passed) or len(line) >= max(3, len(columns) / 2)
                 )
             box, passed = (bx.union(box, hull), 0) if belongs else (box, passed + 1)
         return box
@@ -261,7 +262,9 @@ class _Page:
         """The lines below or above `box`, from the nearest as far as the first prose."""
         y = bx.y_centres(self.text) * (1 if downward else -1)
         beyond = (y > (box[3] if downward else -box[1])) & (bx.x_overlap(self.text, box[0], box[2]) > 0)
-        fence = y[beyond & self.prose & ~self._is_between_rules(box, self.text)].min(initial=np.inf)
+        # Narrower prose is a column of remarks.
+        wide = bx.x_overlap(self.text, box[0], box[2]) > MOST * (box[2] - box[0])
+        fence = y[beyond & wide & self.prose & ~self._is_between_rules(box, self.text)].min(initial=np.inf)
         lines = in_lines(self.text[beyond & (y < fence - SAME_LINE * self.size)], self.size)
         return lines if downward else lines[::-1]
 

@@ -3,6 +3,7 @@
 The columns come from the field registry, so a new one is tested unless it is listed in UNCHECKED.
 """
 
+import gc
 import json
 import re
 import shutil
@@ -56,6 +57,14 @@ KEYS = {
     "numbers": "columns = { speed = 2, distance = 3, gradient = 4 }\n"
     'units = { speed = "mph", distance = "yd", gradient = "%" }'
 }
+
+
+@pytest.fixture(scope="module", autouse=True)
+def _collect_as_seldom_as_the_command():
+    usual = gc.get_threshold()
+    gc.set_threshold(50_000)
+    yield
+    gc.set_threshold(*usual)
 
 
 @pytest.fixture(scope="module")

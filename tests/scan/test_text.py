@@ -90,6 +90,11 @@ def test_words_are_spelt_and_a_number_with_letters_is_never_sure():
     ]
 
 
+def test_numbers_among_words_keep_their_fractions_and_inch_marks():
+    printed = ['Kbr 8"', "1 to 2½", '10"k']
+    assert [text.text for text in read(*(line(text, font="caladea") for text in printed))] == printed
+
+
 def test_no_lines_and_no_ink():
     assert read() == []
     assert [text.text for text in read(line(""), Line(np.zeros((0, 0), np.uint8), SIZE, 0))] == ["", ""]

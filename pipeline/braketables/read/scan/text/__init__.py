@@ -12,7 +12,7 @@ Method. `reader.Reader.read` takes all the lines of one table through these step
 3. `decoding` and `candidates` turn that output into readings with probabilities, spelt by `notation`.
    `spacing` tells the spaces in them from wide letter-spacing.
 4. `formats` lets the column choose among readings that differ only in their marks.
-5. PP-OCR, a general recogniser, reads the lines that have letters and votes on doubtful digits.
+5. PP-OCR, a general recogniser, reads the lines that have letters and votes on doubtful digits (`opinions`).
    `fraktur` has `tesseract` read words in that script again.
 6. `confidence` turns what is known of each number into a calibrated probability.
 

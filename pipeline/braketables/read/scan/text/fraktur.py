@@ -7,7 +7,7 @@ import cv2
 
 from braketables.read.grid import Reading
 from braketables.read.scan import boxes as bx
-from braketables.read.scan.text.line import Line, Text, View
+from braketables.read.scan.text.line import INK, Line, Text, View
 from braketables.read.scan.text.notation import is_word
 from braketables.read.scan.text.tesseract import Tesseract
 
@@ -18,7 +18,6 @@ _LONG, _FEWEST_LONG = 5, 4
 _AT_EASE = 0.88
 # In digit heights: how far a long s reaches above and below the line's middle, and how wide it can be.
 _ABOVE, _BELOW, _WIDEST = 0.35, 0.6, 1.1
-_HALF_DARK = 127
 # Tesseract's confidence is not calibrated, so its words never count as sure.
 _HIGHEST_CONFIDENCE = 0.9
 
@@ -46,7 +45,7 @@ def reread_fraktur(
 
 def _has_long_letter(line: Line) -> bool:
     """Fraktur's long s, f and h reach both above and below the small letters; hardly a roman letter does."""
-    _, glyphs, _ = bx.components(cv2.threshold(line.pixels, _HALF_DARK, 255, cv2.THRESH_BINARY)[1])
+    _, glyphs, _ = bx.components(cv2.threshold(line.pixels, INK, 255, cv2.THRESH_BINARY)[1])
     above, below = line.middle - glyphs[:, 1], glyphs[:, 3] - line.middle
     long = (above > _ABOVE * line.size) & (below > _BELOW * line.size)
     return bool((long & (bx.widths(glyphs) < _WIDEST * line.size)).any())

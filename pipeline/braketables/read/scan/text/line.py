@@ -9,6 +9,8 @@ import numpy as np
 from braketables.read.grid import Reading
 from braketables.read.scan.boxes import Array
 
+# The darkness from which a pixel is ink.
+INK = 127
 # The darkness from which a pixel may be the edge of a mark.
 _FAINT = 50
 # A crop that is paler than this is not brought to full contrast: it is more likely a stain than print.

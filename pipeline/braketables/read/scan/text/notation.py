@@ -12,6 +12,8 @@ _VULGAR = {unicodedata.normalize("NFKC", sign).replace("⁄", "/"): sign for sig
 _FOOTNOTE = re.compile(f"[{RAISED}*†‡]+\\)?")
 _QUOTES = str.maketrans(dict.fromkeys("“”″", '"') | dict.fromkeys("‘’′´`", "'"))
 _ALIKE = str.maketrans("·–—−", ".---", " ")
+# A whole number, and the fraction or the small mark after it.
+_WITH_ENDING = re.compile(r"""([0-9]+?)( ?[0-9]{1,2}/[0-9]+|[¼-¾⅐-⅞]|(?![0-9]))(["'°*~^]*)""")
 _CACHED = 1 << 14
 
 
@@ -38,7 +40,7 @@ def spell(raw: str) -> str:
     text = raw
     for pattern, replacement in _RESPELLINGS:
         text = pattern.sub(replacement, text)
-    text = " ".join(text.translate(_QUOTES).split())
+    text = " ".join(text.translate(_QUOTES).replace("''", '"').split())
     # Small figures with nothing beside them are an ordinary number in small type.
     text = text if text.strip(RAISED + LOWERED) else text.translate(_PLAIN)
     return text or (LEADER if LEADER in raw else "")
@@ -49,6 +51,21 @@ def key(text: str) -> str:
     """What is left without spaces, footnote marks and the styles of point and dash, which change no value."""
     text = re.sub(r"(?<=\d) (?=\d+/\d)", "&", _FOOTNOTE.sub("", text).replace(LEADER, ""))
     return text.translate(_ALIKE)
+
+
+def with_endings_of(other: str, text: str) -> str:
+    """`text` with the fractions and inch marks that `other` gives the same numbers.
+
+    >>> with_endings_of('a 8" a 1½', "Kbr 8° to 11/2")
+    'Kbr 8" to 1½'
+    """
+    ours, theirs = (list(_WITH_ENDING.finditer(each)) for each in (text, other))
+    if [found[1] for found in ours] != [found[1] for found in theirs]:
+        return text
+    endings = iter(theirs)
+    return _WITH_ENDING.sub(
+        lambda found: max(next(endings)[0], found[0], key=lambda each: each != found[1]), text
+    )
 
 
 def is_number(text: str) -> bool:

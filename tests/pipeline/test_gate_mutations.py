@@ -69,7 +69,9 @@ def _collect_as_seldom_as_the_command():
 
 @pytest.fixture(scope="module")
 def submission(tmp_path_factory):
-    raw = shutil.copytree(bundled("raw"), tmp_path_factory.mktemp("gate") / "raw")
+    # These add no kind of row, and take time to resolve.
+    spare = shutil.ignore_patterns("railcar", "locomotive")
+    raw = shutil.copytree(bundled("raw"), tmp_path_factory.mktemp("gate") / "raw", ignore=spare)
     (folder := raw / "typed").mkdir()
     source = 'format = 2\ntitle = "Made-up tables"\nsynthetic = true\n'
     for kind, text in TYPED.items():

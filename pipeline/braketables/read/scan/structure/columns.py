@@ -185,7 +185,16 @@ def _is_needed(
     ruled = [each.rule is not None for each in separators]
     # Where the printer has ruled the columns, it takes more than a gap to make another.
     boxed = any(ruled[index:]) and sum(ruled) >= len(ruled) / 2
-    beside_labels = any(numbers) and not all(numbers) and len(body[numbers.index(True)]) > 1
+    labels = [any(entry.is_text for entry in side.values()) for side in body]
+    beside_labels = any(
+        numbers[at] and len(body[at]) > 1 and labels[1 - at] and not numbers[1 - at] for at in (0, 1)
+    )
+    # Figures that are set wide have a channel between each two of them.
+    wide_set = sum(text.replace("|", "").replace(" ", "").isdigit() for text in texts) > _NEARLY_ALL * len(
+        pairs
+    )
+    if wide_set and not headed and np.median(gaps) < (_NUMBER_SPACE if boxed else _NUMBER_SPACE / 2):
+        return False
     if headed or not pairs:
         return headed or beside_labels or (all(numbers) and not boxed)
     full = len(pairs) >= max(len(left), len(right)) / 2
@@ -251,7 +260,12 @@ def _is_run_together(text: str) -> bool:
     [True, False, False, False, False]
     """
     foreign = len(re.sub(r"^[-+]|[\d.,·|\s]", "", text))
-    return len(text) > 3 and foreign <= len(text) // _MISREAD_ONE_IN and not _DATE.fullmatch(text)
+    # Figures that are set wide read as "3 8 9".
+    return (
+        len(re.sub(r"\s", "", text)) > 4
+        and foreign <= len(text) // _MISREAD_ONE_IN
+        and not _DATE.fullmatch(text)
+    )
 
 
 def split_at(word: Word, x: float, ink: Ink) -> tuple[Word, Word] | None:

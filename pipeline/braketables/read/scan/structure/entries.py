@@ -1,6 +1,7 @@
 """Cutting a table's lines into entries, and saying how far each cut can be trusted."""
 
 import re
+from itertools import pairwise
 
 import numpy as np
 
@@ -17,6 +18,8 @@ _OVERHANG = 0.8
 _NUMBER_OVERHANG = 0.38
 # Two headings are at least this far apart, or this share of the white between their columns.
 _HEADINGS_APART, _CHANNEL_SHARE = 0.9, 0.55
+# Entries closer than this have not even room for a rule between them.
+_TOUCHING = 0.1
 # Two decimal points of a column stand within this distance of each other.
 _IN_LINE = 0.12
 # A number's fragments lie this far above and below its line's middle, and a further digit this close.
@@ -46,6 +49,8 @@ def entries_of(phrases: list[list[Word]], separators: list[Separator], ink: Ink,
             # A label's leaders end at its number, however far that reaches back.
             if entries and entry.led and entry.is_figures and entries[-1].first == first:
                 first = last = int(np.searchsorted(xs, entry.box[2]))
+            if entries and entries[-1].last == first < last and entries[-1].first == first:
+                first += 1
             if entries and entries[-1].last >= first:
                 previous = entries[-1]
                 if previous.first < first and (entry.is_figures or not previous.is_text):
@@ -59,6 +64,10 @@ def entries_of(phrases: list[list[Word]], separators: list[Separator], ink: Ink,
             if first < last and entry.is_figures and not heading:
                 entry.cut = _ACROSS_COLUMNS
             entries.append(entry)
+    for left, right in pairwise(entries):
+        # A fold may have been taken for a rule between them.
+        if right.box[0] - left.box[2] < _TOUCHING * ink.size:
+            left.cut, right.cut = min(left.cut, _CUT_APART), min(right.cut, _CUT_APART)
     return entries
 
 

@@ -71,7 +71,7 @@ class Ink:
 
     @property
     def is_dash(self) -> Array:
-        return ~self.is_letter & (self.widths >= 0.3) & (self.widths >= 1.7 * self.heights)
+        return ~self.is_letter & (self.widths >= 0.3) & (self.widths >= 1.45 * self.heights)
 
     def with_parts(self, parts: dict[int, list[Box]]) -> "Ink":
         """With each of the given marks cut into its pixels in the given boxes. New marks come last."""

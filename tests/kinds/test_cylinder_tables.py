@@ -293,3 +293,100 @@ def test_the_layout_can_restate_a_heading(project):
     rows = curate("raw").rows
     assert {row["pressure_kgf_cm2"] for row in rows["piston_forces"]} == {2.9, 4.4}
     assert json.loads(rows["cells"][0]["labels"])["stroke_mm"] == STROKES[0]
+
+
+def in_dan(heading=("Zoll", "Druck bar")):
+    rows = [[inch, 4.4, *(force(inch, 4.4, stroke, "daN", "bar") for stroke in STROKES)] for inch in BORES_MM]
+    return [[*heading, *STROKES], *rows]
+
+
+def newtons(table):
+    return [10 * value for row in table[1:] for value in row[2:]]
+
+
+@pytest.mark.parametrize("suffix", ["csv", "md", "html"])
+def test_a_note_below_the_table_gives_its_units(tmp_path, suffix):
+    table, note = in_dan(("Zoll", "Druck")), "Anmerkung: Kräfte in daN, Drücke in bar"
+    lines = [[str(each) for each in row] for row in table]
+    texts = {
+        "csv": "\n".join([*map(";".join, lines), note]),
+        "md": "\n".join(
+            [*(f"| {' | '.join(row)} |" for row in [lines[0], ["--"] * 6, *lines[1:]]), "", note]
+        ),
+        "html": f"<table>{''.join('<tr><td>' + '<td>'.join(row) for row in lines)}</table><p>{note}</p>",
+    }
+    (tmp_path / f"table.{suffix}").write_text(texts[suffix], encoding="utf-8")
+    found = braketables.extract(tmp_path / f"table.{suffix}", kind="piston-forces").rows
+    assert ([row["force_n"] for row in found], found[0]["pressure_kpa"]) == (newtons(table), 440)
+
+
+def test_a_multiple_of_a_unit_is_converted_or_refused(tmp_path):
+    assert [row["force_n"] for row in read(tmp_path, [["Kraft in 10 N"], [], *in_dan()]).rows] == newtons(
+        in_dan()
+    )
+    assert '"10 kg"' in refusal(read(tmp_path, [["Kraft in 10 kg"], [], *in_dan()]))
+
+
+def test_two_levels_of_headings_and_headings_at_the_left(tmp_path):
+    wanted = forces(read(tmp_path, plain()).rows)
+    pairs = list(zip(plain()[1::2], plain()[2::2], strict=True))
+    top = ["Zoll", "2.9 at", "", "", "", "4.4 at", "", "", ""]
+    table = [top, ["", *STROKES, *STROKES], *([low[0], *low[2:], *high[2:]] for low, high in pairs)]
+    assert forces(read(tmp_path, table).rows) == wanted
+    turned = [["Zoll", "Druck at", *(f"Kraft bei {stroke} mm" for stroke in STROKES)], *plain()[1:]]
+    assert forces(read(tmp_path, zip(*turned, strict=True)).rows) == wanted
+
+
+def test_a_title_labels_the_cells_only_with_what_it_plainly_says(tmp_path):
+    body = [[row[0], *row[2:]] for row in plain(pressures=[4.4])]
+    title = "Kolbenkräfte bei 5 at Leitungsdruck und 4,4 at Zylinderdruck, Stellung G"
+    found = read(tmp_path, [[title], [], *body]).rows
+    assert {(row["pressure_kgf_cm2"], row["position"]) for row in found} == {(4.4, "goods")}
+    by_pressure = [
+        ["Zoll", "3 at", "5 at"],
+        *([inch, force(inch, 3, 120), force(inch, 5, 120)] for inch in BORES_MM),
+    ]
+    assert "without a stroke" in refusal(
+        read(tmp_path, [["Kolbenkräfte bei 100–140 mm Hub"], [], *by_pressure])
+    )
+    assert "Pufferfeder" in refusal(read(tmp_path, [["Pufferfeder"], [], *body], "spring-forces"))
+
+
+def test_an_unknown_brake_in_a_subheading_is_not_the_one_before(tmp_path):
+    heading, *body = plain()
+    found = read(tmp_path, [heading, ["Kpbr"], *body[:4], ["KE-GP"], *body[4:]]).rows
+    assert [row["brake_type"] for row in found[::16]] == ["Kpbr", "KE-GP"]
+
+
+def test_a_pressure_that_one_cylinder_alone_has_is_not_trusted(tmp_path):
+    rows = plain(pressures=[4.4])
+    rows[2][1] = 4.5
+    assert [row["status"] for row in read(tmp_path, rows).rows[::4]] == [
+        "verified",
+        "unverified",
+        "verified",
+        "verified",
+    ]
+
+
+def test_totals_and_columns_that_are_left_out_do_not_fail_the_build(tmp_path):
+    heading, *body = plain()
+    rows = [
+        ["Lfd. Nr.", *heading, "Mittel"],
+        *([5 + place, *row, sum(row[2:]) // 4] for place, row in enumerate(body)),
+    ]
+    rows.append(["Summe", "", "", *(sum(row[place] for row in body) for place in range(2, 6)), ""])
+    braketables.add(write(tmp_path, rows), "mine", raw=tmp_path / "raw")
+    assert forces(curate(tmp_path / "raw").rows["piston_forces"]) == forces(read(tmp_path, plain()).rows)
+
+
+def test_a_layout_without_units_keeps_its_ids(tmp_path):
+    heading, *body = plain(("Stellung", "Zoll", "Druck"), pressures=[4.4])
+    (folder := tmp_path / "raw" / "old").mkdir(parents=True)
+    write(folder, [heading, *(["G", *row] for row in body)])
+    entry = (
+        f'id = "t"\nkind = "piston-forces"\nfile = "table.csv"\nstrokes = {list(STROKES)}\npressures = [4.4]'
+    )
+    (folder / "source.toml").write_text(f'format = 1\ntitle = "Old"\n[[table]]\n{entry}\n')
+    first = curate(tmp_path / "raw").rows["piston_forces"][0]
+    assert (first["cell_id"], first["position"]) == ("t:7in:4.4at:55mm", "goods")

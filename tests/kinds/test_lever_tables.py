@@ -110,3 +110,18 @@ def test_a_blank_arm_is_a_lost_cell_that_the_length_fixes(tmp_path):
     wanted, rows[4][2] = rows[4][2], ""
     row = levers(tmp_path, [HEADING, *rows]).rows[4]
     assert (row["a_mm"], row["status"]) == (wanted, "inferred")
+
+
+def test_a_ratio_under_a_strange_heading_is_known_by_its_arithmetic(tmp_path):
+    rows = [[f"über {row[0]} bis {row[1]}", *row[2:]] for row in classes(2)]
+    found = levers(
+        tmp_path, [['Hebelmaße, Zylinder 12"'], [], ["Gewicht t", "a mm", "b mm", "i"], *rows]
+    ).rows
+    assert [(row["ratio"], row["cylinder_inch"]) for row in found] == [(float(row[3]), 12) for row in rows]
+
+
+def test_classes_may_end_one_digit_below_the_next(tmp_path):
+    rows = [[row[0], round(row[1] - 0.1, 1), *row[2:]] for row in classes()]
+    found = levers(tmp_path, [HEADING, *rows]).rows
+    assert shown(found) == [row[:4] for row in rows]
+    assert trusted_share(found[1:-1]) == 1

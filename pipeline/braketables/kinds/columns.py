@@ -19,9 +19,11 @@ SURELY_BLANK = 0.9
 RESTATE = (
     "Check the kind of table. If it is right, make the headings plainer, or restate them in source.toml."
 )
-_NUMBER_WITH_UNIT = re.compile(r"(.*[\d¼-¾⅐-⅞])\s*([^\d\s,.¼-¾⅐-⅞]\D{0,20}[23]?)")
+_NUMBER_WITH_UNIT = re.compile(r"(.*[\d¼-¾⅐-⅞])[\s-]*([^\d\s,.¼-¾⅐-⅞]\D{0,20}[23]?)")
 _ZERO_AS_LETTER = re.compile(r"^[OoQ]$")
-_FOOTNOTE_MARKS = "*†‡§¹⁴⁵⁶⁷⁸⁹ "
+_FOOTNOTE_MARKS = re.compile(r"^[*†‡§ ]+|\s*(?:[*†‡§]+\)?|(?<=\d)[¹²³⁴-⁹]\)?|[¹⁴-⁹]\)|(?<= )\d\))$")
+# Numbers in one column lie within this factor of their neighbours.
+_ALIKE = 3
 
 
 @dataclass(eq=False)
@@ -93,6 +95,14 @@ class HeadedGrid:
     # The rows of the grid that hold values.
     rows: list[int]
     subheadings: list[Subheading]
+    # The clauses of the notes below the table.
+    notes: list[Meaning]
+
+    def unit_in_notes(self, quantities: Sequence[str]) -> Iterator[tuple[Unit | None, Meaning]]:
+        """Each clause that may give the unit of the first of `quantities`, with that unit."""
+        for clause in self.notes:
+            if not clause.quantities or set(quantities) & set(clause.quantities):
+                yield clause.unit_of(quantities[0]), clause
 
 
 def looks_numeric(text: str) -> bool:
@@ -114,9 +124,9 @@ def split_unit(text: str) -> tuple[str, Unit | None]:
 
 
 def _without_marks(cell: Cell) -> Cell:
-    if (text := cell.text.strip(_FOOTNOTE_MARKS)) == cell.text or not text:
+    if (text := _FOOTNOTE_MARKS.sub("", cell.text.strip())) == cell.text or not text:
         return cell
-    others = tuple(Reading(other.text.strip(_FOOTNOTE_MARKS), other.cost) for other in cell.alternatives)
+    others = tuple(Reading(_FOOTNOTE_MARKS.sub("", other.text), other.cost) for other in cell.alternatives)
     return replace(cell, text=text, alternatives=others)
 
 
@@ -129,6 +139,22 @@ def numbers_the_columns(cells: Sequence[Cell]) -> bool:
     numbers = [int(text) for cell in cells if (text := cell.text.strip("(). ")).isdecimal() and len(text) < 4]
     steps = sum(second == first + 1 for first, second in pairwise(numbers))
     return steps >= max(3, 0.6 * len(cells))
+
+
+def _is_summary(cells: Sequence[Cell], damaged: bool) -> bool:
+    """Whether a row calls itself a total or a mean."""
+    return any("summary" in meaning_of(cell.text, damaged).topics for cell in cells if cell.text[0].isalpha())
+
+
+def _resembles(cells: Sequence[Cell], below: Sequence[Cell]) -> bool:
+    """Whether a row's numbers are bare, and about as large as those below them."""
+    own, other = ({cell.column: spellings(cell.text) for cell in row} for row in (cells, below))
+    pairs = [
+        (own[column][-1].value, other[column][-1].value)
+        for column in own
+        if own[column] and other.get(column)
+    ]
+    return sum(second <= _ALIKE * first <= _ALIKE**2 * second for first, second in pairs) > len(cells) / 2
 
 
 def _body_rows(rows: Mapping[int, list[Cell]], damaged: bool) -> list[int]:
@@ -147,19 +173,21 @@ def _body_rows(rows: Mapping[int, list[Cell]], damaged: bool) -> list[int]:
     first_numeric = min(numeric, default=0)
     body: list[int] = []
     below_numbers = False
+    following = dict(zip(rows, [*list(rows.values())[1:], []], strict=False))
     for place, (row, cells) in enumerate(rows.items()):
         words = [cell.text for cell in cells if cell.column in numeric - numbers[row]]
         names_something = any(
             (meaning := meaning_of(text, damaged)).quantities or meaning.units
             for text in words
-            if len(text) > 1
+            if len(text) > 1 and not (body and text[0].isdigit())
         )
         is_values = len(numbers[row]) > len(words) and not names_something
         if body:
             # A lone number with its unit above several columns, such as "85 mm", is a subheading.
             is_values &= len(cells) > 1 or not split_unit(cells[0].text)[1]
+            is_values &= first_numeric in numbers[row] or not _is_summary(cells, damaged)
         else:
-            labelled = first_numeric in numbers[row] or (below_numbers and not words)
+            labelled = first_numeric in numbers[row] or (below_numbers and _resembles(cells, following[row]))
             is_values &= labelled and not (place < 4 and numbers_the_columns(cells) and len(rows) > 2)
             below_numbers |= len(numbers[row]) > 1 and not numbers_the_columns(cells)
         if is_values:
@@ -257,6 +285,7 @@ def read_headings(grid: Grid, restated: Mapping[int, str] | None = None) -> Head
         subheading
         for row, cells in rows.items()
         if min(last_full, first) < row < max(body, default=0) and row not in in_body
+        if not numbers_the_columns(cells) and not (len(cells) > 2 and _is_summary(cells, damaged))
         for subheading in _subheadings(cells, columns, damaged)
     ]
     title_texts = [text for text in titles if all(each.meaning.text != text for each in subheadings)]
@@ -266,7 +295,19 @@ def read_headings(grid: Grid, restated: Mapping[int, str] | None = None) -> Head
         for column in columns
         if (column.cells or column.own.conditions) and column.index not in left_out
     ]
-    return HeadedGrid(grid, title, kept, body, subheadings)
+    below = [
+        cell.text
+        for row, cells in rows.items()
+        if body and row > body[-1]
+        for cell in cells
+        if not _is_number(cell.text)
+    ]
+    clauses = [
+        each for text in (*below, grid.note) for each in re.split(r"[;,.:](?:\s|$)", text) if each.strip()
+    ]
+    return HeadedGrid(
+        grid, title, kept, body, subheadings, [meaning_of(each, damaged, is_title=True) for each in clauses]
+    )
 
 
 def not_understood(columns: Sequence[Column]) -> str:

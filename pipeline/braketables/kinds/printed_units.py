@@ -64,7 +64,9 @@ def unknown_unit(spelling: str, quantity: str, where: str) -> MisfitError:
         f"Known units are {', '.join(units_for(quantity))}. If it is one of them, write that in the heading,"
         " or restate the heading under `headings` in source.toml."
     )
-    return MisfitError(f'{where} gives the {name_of(quantity)} in "{spelling}", an unknown unit', remedy)
+    return MisfitError(
+        f'{where} gives the {name_of(quantity)} in "{spelling}", a unit that is unknown or ambiguous', remedy
+    )
 
 
 def settle_units(draft: Draft, layout: HeadedLayout, printed: Mapping[str, Unit | None]) -> dict[str, str]:

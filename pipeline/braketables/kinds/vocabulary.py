@@ -4,26 +4,28 @@ A condition is a number in a heading, such as the 60 mm of "Force at 60 mm (daN)
 vocabulary.toml, and the units in schema/units.py.
 """
 
+import math
 import re
 import tomllib
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cache, lru_cache
+from itertools import takewhile
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from rapidfuzz import fuzz, process
 
 from braketables.repair.spelling import spellings
-from braketables.schema.units import Unit, find_unit
+from braketables.schema.units import UNITS, Unit, find_unit
 
 _LANGUAGES = ("en", "de", "da")
 _FOLDED = str.maketrans({"ä": "a", "ö": "o", "ü": "u", "æ": "a", "ø": "o", "å": "a"})
 _TOKEN = re.compile(
     r"(?P<number>\d+(?:[ -]\d/\d{1,2}(?![\d,.])|\s?[¼-¾⅐-⅞]|(?:[.,·]\d+)+)?)"
     r"|(?P<word>[^\W\d_²³¼-¾⅐-⅞]+(?:\^?[23²³](?![\d,.]\d|\d))?)"
-    r"""|''|["”“″°%‰/()\[\],;]"""
+    r"""|''|["”“″°%‰/()\[\],;×]|(?<=\d)\s?[-–—…]\s?(?=\d)"""
 )
 # Words of several letters can be told in spite of a misread letter; shorter ones cannot.
 _SHORTEST_FUZZY_TERM, _LEAST_LIKENESS = 6, 84
@@ -32,7 +34,24 @@ _LONGEST_HEADING = 2000
 # Units that are words of a language too.
 _ALSO_WORDS = ("in", "at", "min", "s")
 _BEFORE_UNIT = ("in", "i")
-_BETWEEN_NUMBERS = ("/", ",", ";", "und", "oder", "bzw", "u", "and", "or", "og", "eller")
+_BEFORE_MULTIPLE, _MULTIPLES = (*_BEFORE_UNIT, "(", "[", "x", "×"), (10.0, 100.0, 1000.0, 10_000.0)
+_BETWEEN_NUMBERS = (
+    "/",
+    ",",
+    ";",
+    "und",
+    "oder",
+    "bzw",
+    "u",
+    "and",
+    "or",
+    "og",
+    "eller",
+    "bis",
+    "to",
+    "til",
+    *"-–—…",
+)
 
 
 class Condition(NamedTuple):
@@ -53,6 +72,7 @@ class Meaning:
     labels: dict[str, str] = field(default_factory=dict)
     # Words that stand where a unit would, but are none that is known.
     unknown_units: tuple[str, ...] = ()
+    topics: frozenset[str] = frozenset()
 
     def unit_of(self, quantity: str) -> Unit | None:
         """The first of its units that `quantity` can have."""
@@ -194,8 +214,28 @@ def _parts(tokens: Sequence[re.Match[str]], damaged: bool) -> list[float | Unit 
             else:
                 parts.append(unit)
         else:
-            parts.append(token[0])
+            parts.append(token[0].strip())
         place += 1
+    return _with_multiples(parts)
+
+
+def _with_multiples(parts: list[float | Unit | str]) -> list[float | Unit | str]:
+    """In "in 100 kg" and "(× 10 N)" the number is part of the unit. Few such multiples are known units."""
+    for place in range(len(parts) - 2, 0, -1):
+        before, number, unit = parts[place - 1 : place + 2] if place + 2 <= len(parts) else ("", "", "")
+        if (
+            before in _BEFORE_MULTIPLE
+            and number in _MULTIPLES
+            and isinstance(unit, Unit)
+            and unit.si_unit in ("N", "kg")
+        ):
+            size = float(str(number)) * unit.in_si
+            same = (
+                each
+                for each in UNITS.values()
+                if each.si_unit == unit.si_unit and math.isclose(each.in_si, size)
+            )
+            parts[place : place + 2] = [next(same, f"{number:g} {unit.symbol}")]
     return parts
 
 
@@ -208,7 +248,9 @@ def _conditions(parts: Sequence[float | Unit | str]) -> Iterator[Condition]:
         while end + 1 < len(parts) and parts[end] in _BETWEEN_NUMBERS and isinstance(parts[end + 1], float):
             end += 2
         unit = following if end < len(parts) and isinstance(following := parts[end], Unit) else None
-        beside = [*parts[end + bool(unit) :][:1], *parts[:place][-2:][::-1]]
+        # Behind an "and" lies another condition, as in "5 bar Leitungsdruck und 3,8 bar".
+        before = takewhile(lambda each: each not in _BETWEEN_NUMBERS, parts[:place][-2:][::-1])
+        beside = [*parts[end + bool(unit) :][:1], *before]
         named = (
             quantity
             for word in beside
@@ -223,6 +265,8 @@ def _unknown_units(parts: Sequence[float | Unit | str], damaged: bool, is_title:
     """Refused units anywhere; in sound text also any strange word where a unit would stand."""
     vocabulary = _vocabulary()
     for place, word in enumerate(parts):
+        if isinstance(word, str) and word[0].isdigit():
+            yield word
         if not isinstance(word, str) or not word[0].isalpha():
             continue
         before, after = parts[place - 1] if place else "", parts[place + 1] if place + 1 < len(parts) else ""
@@ -268,4 +312,5 @@ def meaning_of(text: str, damaged: bool = False, *, is_title: bool = False) -> M
         tuple(_conditions(parts)),
         _labels(words),
         tuple(_unknown_units(parts, damaged, is_title)),
+        frozenset(topic for topic, terms in _vocabulary()["topic"].items() if _has(words, terms)),
     )

@@ -64,6 +64,8 @@ class Grid:
     box: Box | None = None
     # Clockwise quarter turns that set a crop of the original image upright.
     quarter_turns: int = 0
+    # The text just below the table, which may say what units it is in.
+    note: str = ""
 
     @property
     def shape(self) -> tuple[int, int]:

@@ -54,7 +54,11 @@ class Verdict:
 
     def distrust(self, why: str, most_confidence: float) -> None:
         """Take the trust from a cell that has it, unless somebody decided the cell."""
-        if self.status in TRUSTED and not self.manual:
+        is_typed = self.text is not None and self.text.origin == "typed" and self.reading is not None
+        if self.status is Status.CORRECTED and is_typed and not self.manual:
+            # A typed number gives way to a trusted repair only.
+            self.settle(Status.CONFLICT, f"{self.reason} But {why}.")
+        elif self.status in TRUSTED and not self.manual:
             confidence = min(self.confidence or 0.0, most_confidence)
             self.settle(Status.UNVERIFIED, f"{self.reason} But {why}.", self.value, confidence)
 

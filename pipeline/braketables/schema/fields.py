@@ -98,6 +98,7 @@ _DATASETS = (
             "pressure_kgf_cm2",
             "stroke_mm",
             "force_kgf",
+            "force_n",
             "status",
         ),
     ),

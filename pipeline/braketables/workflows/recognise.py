@@ -185,9 +185,9 @@ def recognise(
                 key: value for key, value in given.items() if key in kind.layout.model_fields
             }
             found = _attempt(kind, table, _layout(kind, next_id(), table[0].file, keys), keys, relations)
-            if isinstance(found.misfit, OtherSubjectError) or (
-                found.misfit and kind.takes_any and found.misfit.unclear
-            ):
+            # What a grid's own columns say of it counts for more than a failed search of its lines.
+            has_grid = any(lines & _lines_of(part) for part in parts if part.origin == "typed")
+            if isinstance(found.misfit, OtherSubjectError) or (found.misfit and has_grid):
                 refusals += [found] if kind is kinds[0] and not (lines and refusals) else []
                 continue
             has_found = True

@@ -8,7 +8,13 @@ from statistics import median
 from braketables.kinds import headings
 from braketables.kinds.base import Draft, MisfitError, OtherSubjectError, Place, as_id
 from braketables.kinds.columns import RESTATE, Column, not_understood, read_headings
-from braketables.kinds.cylinders.labels import LABEL_RANGES, Entry, fitting_share, label_cells
+from braketables.kinds.cylinders.labels import (
+    LABEL_RANGES,
+    Entry,
+    fitting_share,
+    label_cells,
+    with_table_doubts,
+)
 from braketables.kinds.cylinders.model import (
     FORCES,
     HEADINGS,
@@ -20,10 +26,12 @@ from braketables.kinds.cylinders.model import (
     value_range,
     with_unit,
 )
-from braketables.kinds.cylinders.roles import AXES, LARGEST_SIZE, Roles, find_roles, names_force
+from braketables.kinds.cylinders.roles import AXES, LARGEST_SIZE, Roles, find_roles, names_piston
 from braketables.kinds.printed_units import printed_decimals, scale_of, settle_units, units_for, unknown_unit
+from braketables.kinds.reshaping import stacked, transposed
 from braketables.kinds.vocabulary import Meaning, as_unit_of, name_of
-from braketables.read.grid import Origin
+from braketables.read.grid import Grid, Origin
+from braketables.read.passages import grid_passage
 from braketables.repair.relations.constraints import Repetition
 from braketables.repair.slots import Format, Slot, Text
 from braketables.schema.units import UNITS, Unit
@@ -72,6 +80,16 @@ def _one_unit(quantity: str, found: Sequence[_Stated], title: Meaning) -> Unit |
     return next(iter(units), from_title if is_named and from_title != UNITS["m"] else None)
 
 
+def _noted_unit(quantity: str, roles: Roles) -> Unit | None:
+    """The unit that a note below the table gives. A bare length there may be any column's."""
+    for unit, clause in roles.table.unit_in_notes([quantity, *FORCES] if quantity in FORCES else [quantity]):
+        if clause.quantities and clause.unknown_units:
+            raise unknown_unit(clause.unknown_units[0], quantity, "a note")
+        if unit and (clause.quantities or quantity in (*FORCES, "pressure")):
+            return unit
+    return None
+
+
 def _printed_units(roles: Roles) -> dict[str, Unit | None]:
     """The unit of each quantity in the table; None for one that has none in print."""
     found: dict[str, list[_Stated]] = defaultdict(list)
@@ -95,8 +113,14 @@ def _printed_units(roles: Roles) -> dict[str, Unit | None]:
             ]
             for quantity, own in found.items()
         }
+    for subheading in roles.table.subheadings:
+        for quantity in found.keys() & {roles.subject, "pressure"}:
+            found[quantity].append((None, subheading.meaning.unit_of(quantity), ()))
     title = roles.table.title
-    units = {quantity: _one_unit(quantity, each, title) for quantity, each in found.items()}
+    units = {
+        quantity: _one_unit(quantity, each, title) or _noted_unit(quantity, roles)
+        for quantity, each in found.items()
+    }
     force_unit = next(filter(None, (units.get(field) for field in reversed(FORCES))), None)
     units |= {field: units[field] or force_unit for field in FORCES if field in units}
     lacking = [quantity for quantity in (*FORCES, "pressure") if units.get(quantity, True) is None]
@@ -138,10 +162,14 @@ def _refuse_unfit(draft: Draft, roles: Roles, entries: Sequence[Entry], units: U
         cause = f"most forces, {taken}, do not suit the cylinders' sizes and pressures"
         error = (
             MisfitError
-            if names_force(roles) or (suggestion and not roles.table.title.text)
+            if names_piston(roles) or (suggestion and not roles.table.title.text)
             else OtherSubjectError
         )
         raise error(cause, suggestion or "Check the units and the pressures.", unclear=not suggestion)
+    pressures = [entry.labels.pressure for entry in forces if entry.labels.pressure]
+    if pressures and max(pressures) * scale_of("pressure", units["pressure"]) > LABEL_RANGES["pressure"][1]:
+        cause = f"no air brake works at {with_unit(max(pressures), units['pressure'])}"
+        raise OtherSubjectError(cause, "Check the kind of table, and the pressure's unit.")
     if strokes := [entry.labels.stroke for entry in forces if entry.labels.stroke]:
         longest = max(strokes) * scale_of("stroke", units["stroke"])
         if not _SHORTEST_FULL_STROKE <= longest <= LABEL_RANGES["stroke"][1]:
@@ -218,7 +246,11 @@ def _add_cells(
         source = draft.passage.rows[entry.cell.row]
         span = next((span for span, cell in source.cells.items() if cell.column == entry.cell.column), None)
         slot.text = Text(replace(entry.cell, span=entry.cell.span or span), origin)
-        if shares_names:
+        if not draft.names_units and labels.pressure and labels.mode == "automatic":
+            # Ids stay as they were for a layout from before counts and positions were read beside a pressure.
+            plain = replace(labels, count=1, short_stroke=False, position=None)
+            slot.id = make_slot(draft, entry.field, plain, format, units, family, block).id
+        elif shares_names:
             slot.id = f"{as_id(labels.brake_type or 'none')}:{slot.id}"
         place = Place(
             entry.row,
@@ -250,13 +282,30 @@ def _check_brake_type(layout: CylinderLayout, roles: Roles) -> None:
         raise MisfitError(cause, "Correct `brake_type`, or restore the title.", "brake_type")
 
 
+def _roles_in_best_shape(draft: Draft, grid: Grid, layout: CylinderLayout) -> Roles:
+    """The roles of the columns; of the rows, if the table has its headings at the left."""
+    shaped = stacked(grid)
+    try:
+        roles = find_roles(read_headings(shaped, layout.headings), layout)
+    except OtherSubjectError as refusal:
+        try:
+            roles = find_roles(read_headings(shaped := transposed(grid), layout.headings), layout)
+        except MisfitError:
+            raise refusal from None
+        if roles.not_understood or not any(each.column.own.quantities for each in roles.forces):
+            raise
+    if shaped is not grid:
+        draft.passage = grid_passage(shaped)
+    return roles
+
+
 def lay_out_grid(draft: Draft, layout: CylinderLayout, subject: str) -> None:
     """Add the cells of a table whose main force is `subject`, one of FORCES."""
     if (grid := draft.passage.grid) is None:
         raise OtherSubjectError(
             "running text has no columns", "Save the table as CSV, or align its columns.", "file"
         )
-    roles = find_roles(read_headings(grid, layout.headings), layout)
+    roles = _roles_in_best_shape(draft, grid, layout)
     if roles.subject != subject:
         holds, remedy = _SUBJECTS[roles.subject]
         raise OtherSubjectError(f"it gives {holds}{not_understood(roles.not_understood)}", remedy)
@@ -271,7 +320,7 @@ def lay_out_grid(draft: Draft, layout: CylinderLayout, subject: str) -> None:
         rows.sort(
             key=lambda row: (row[-1].labels.inch, -(row[-1].labels.pressure or 0), row[-1].labels.stroke or 0)
         )
-    entries = [entry for row in rows for entry in row]
+    entries = with_table_doubts(rows)
     _refuse_unfit(draft, roles, entries, units)
     _add_cells(draft, layout, roles, entries, units)
     draft.notes += [f"{column.name} is not understood, and left out" for column in roles.not_understood]

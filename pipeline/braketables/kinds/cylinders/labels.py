@@ -1,8 +1,8 @@
 """Gives each cell of a cylinder table its labels: from its row, its column's headings and the title."""
 
 import re
-from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import product
 from typing import Any
@@ -13,13 +13,19 @@ from braketables.kinds.columns import Column
 from braketables.kinds.cylinders.model import PER_CYLINDER, CellLabels, Units, nominal_size, value_range
 from braketables.kinds.cylinders.roles import CYLINDER, ForceColumn, Roles
 from braketables.kinds.printed_units import scale_of, value_near
-from braketables.kinds.vocabulary import meaning_of
+from braketables.kinds.vocabulary import Meaning, meaning_of
 from braketables.read.grid import Cell, Origin
 from braketables.repair.likelihood import CLEARLY_PRINTED, Likelihood
 from braketables.repair.slots import Format, Text
 from braketables.schema.units import factor
 
 _VALVE_SIZE = re.compile(r"""(?<![\w,.])(\d{1,2})\s*(?:["”″“]|''|Zoll)""")
+_COUNT = re.compile(
+    r"(?<![\w,.])(?<!Tabelle )(?<!Tafel )(?<!Table )([2-4]) (?:Zylinder|cylinders|cylindre)\b"
+)
+# A larger share of rows that do not suit their labels shows a fault in the whole table.
+_MOST_UNFIT = 0.3
+_UNFIT = "the row's numbers do not suit its size and pressure"
 _USUAL_SIZES = range(4, 27)
 # What labels can be, in the units in which relations see them. The gate has the same limits.
 LABEL_RANGES = {"size": (2, 40), "pressure": (0.1, 25), "stroke": (0, 500), "count": (1, 12)}
@@ -40,17 +46,22 @@ class Entry:
     doubt: str = ""
 
 
-def _in_inches(size: float, unit: str) -> float:
-    return size if unit == "inch" else nominal_size(size * factor(unit, "mm"))
+def _in_inches(size: float, unit: str, others: Sequence[float] = ()) -> float:
+    """A bore goes by its nominal size, unless another of its table would go by the same."""
+    if unit == "inch":
+        return size
+    nominal = nominal_size(size * factor(unit, "mm"))
+    shared = any(other != size and nominal_size(other * factor(unit, "mm")) == nominal for other in others)
+    return round(size * factor(unit, "inch"), 2) if shared else nominal
 
 
-def _cylinder(text: str, unit: str) -> Labels:
+def _cylinder(text: str, unit: str, others: Sequence[float] = ()) -> Labels:
     if not (found := CYLINDER.fullmatch(text)) or not (size := value_near(found["size"], 0, 1e3)):
         return {"inch": None}
     marks = {"short_stroke": bool(found["short"])} | (
         {"count": int(found["count"])} if found["count"] else {}
     )
-    return {"inch": _in_inches(size, unit), **marks}
+    return {"inch": _in_inches(size, unit, others), **marks}
 
 
 def _number(cell: Cell, origin: Origin, seen: Sequence[float]) -> float | None:
@@ -62,40 +73,55 @@ def _number(cell: Cell, origin: Origin, seen: Sequence[float]) -> float | None:
     return shown[0] if len(shown) == 1 else None
 
 
-def _row_labels(roles: Roles, units: Units) -> Iterator[Labels]:
-    """What the label columns say of each row. A blank repeats the label above, and a dash is none."""
-    origin = roles.table.grid.origin
-    above: dict[str, Labels] = {}
+def _label(role: str, cell: Cell, origin: Origin, seen: Sequence[float], units: Units) -> Labels:
+    """What one cell of a label column says. `seen` are the numbers of its column."""
+    if role in ("size", "diameter"):
+        labels = _cylinder(cell.text, units[role], seen)
+        size = None if labels["inch"] else _number(cell, origin, seen)
+        return {"inch": _in_inches(size, units[role], seen)} if size else labels
+    if role == "brake_type":
+        return {role: (origin != "typed" and headings.brake_type(cell.text)) or cell.text}
+    if role in ("position", "mode"):
+        word = {"P": "passenger", "G": "goods"}.get(cell.text) if role == "position" else None
+        return {role: word or meaning_of(cell.text, origin != "typed").labels.get(role)}
+    return {role: _number(cell, origin, seen)}
+
+
+def _row_labels(roles: Roles, units: Units) -> list[Labels]:
+    """What the label columns say of each row. A blank has the label of its group, and a dash has none."""
+    rows, origin = roles.table.rows, roles.table.grid.origin
     columns = {role: column for role, column in roles.columns.items() if role not in (*PER_CYLINDER, "valve")}
     if "size" not in columns and "diameter" in roles.columns:
         columns["diameter"] = roles.columns["diameter"]
-    seen = {role: sorted(set(column.values().values())) for role, column in columns.items()}
-    for row in roles.table.rows:
-        for role, column in columns.items():
-            if (cell := column.cells.get(row)) is None:
-                above[role] = {} if row in column.nil_rows else above.get(role, {})
-            elif role in ("size", "diameter"):
-                above[role] = _cylinder(cell.text, units[role])
-                if above[role]["inch"] is None and (size := _number(cell, origin, seen[role])):
-                    above[role] = {"inch": _in_inches(size, units[role])}
-            elif role == "brake_type":
-                above[role] = {role: headings.brake_type(cell.text) if origin != "typed" else None}
-                above[role][role] = above[role][role] or cell.text
-            elif role in ("position", "mode"):
-                word = {"P": "passenger", "G": "goods"}.get(cell.text) if role == "position" else None
-                above[role] = {role: word or meaning_of(cell.text, origin != "typed").labels.get(role)}
-            else:
-                above[role] = {role: _number(cell, origin, seen[role])}
-        yield {name: value for labels in above.values() for name, value in labels.items()}
+    found: list[Labels] = [{} for _ in rows]
+    for role, column in columns.items():
+        seen, labels = sorted(set(column.values().values())), {}
+        # A size that is centred on its group stands as far below each group's start as the first one does.
+        offset = next((place for place, row in enumerate(rows) if row in column.cells), 0)
+        is_centred = role in ("size", "diameter") and len(column.cells) <= len(rows) / 2
+        for place, row in enumerate(rows[offset if is_centred else 0 :] + [-1] * offset * is_centred):
+            if row in column.cells or row in column.nil_rows:
+                labels = _label(role, column.cells[row], origin, seen, units) if row in column.cells else {}
+            found[place] |= labels
+    return found
+
+
+def _in_title(title: Meaning) -> Labels:
+    labels: Labels = {"mode": title.labels["mode"]} if "mode" in title.labels else {}
+    # "Personenwagen" in a title is no position of the changeover.
+    if "position" in title.quantities and "position" in title.labels:
+        labels["position"] = title.labels["position"]
+    return labels | ({"count": int(count[1])} if (count := _COUNT.search(title.text)) else {})
 
 
 def _stated(roles: Roles, units: Units, force: ForceColumn | None, row: int) -> Labels:
     """What headings say of a cell. The nearest prevails: its own, subheadings, groups, then the title."""
     conditions = dict(roles.throughout)
-    labels: Labels = {}
+    labels = _in_title(roles.table.title)
     meanings = [*reversed(force.column.groups)] if force else []
     conditions |= force.shared if force else {}
     own, own_axis = dict(force.own) if force else {}, next(iter(force.own), None) if force else None
+    named_brake = False
     for each in roles.table.subheadings:
         if each.row < row and (each.columns is None or (force and force.column.index in each.columns)):
             restates = each.columns is not None and len(each.columns) == 1
@@ -103,10 +129,19 @@ def _stated(roles: Roles, units: Units, force: ForceColumn | None, row: int) -> 
                 roles.conditions_in([each.meaning], own_axis if restates else None)
             )
             meanings.append(each.meaning)
+            # Where subheadings name brakes, one that says nothing else names another.
+            is_brake = "brake" in each.meaning.topics or (named_brake and not each.meaning.quantities)
+            plain = each.columns is None and not (
+                each.meaning.conditions or each.meaning.labels or each.meaning.units
+            )
+            if codes := headings.plain_brake_type(each.meaning.text) or (
+                plain and is_brake and each.meaning.text
+            ):
+                labels["brake_type"], named_brake = codes, True
     for meaning in [*meanings, *([force.column.own] if force else [])]:
         labels |= {name: value for name, value in meaning.labels.items() if name in ("mode", "position")}
-        if codes := headings.plain_brake_type(meaning.text):
-            labels["brake_type"] = codes
+    for meaning in force.column.meanings[::-1] if force else ():
+        labels |= {"brake_type": codes} if (codes := headings.plain_brake_type(meaning.text)) else {}
     for axis, condition in (conditions | own).items():
         if axis != "size":
             labels[axis] = condition.value
@@ -217,8 +252,7 @@ def _checked(
         where = f"line {cell.line}" if cell.line else f"row {cell.row + 1}"
         cause = f"the {name} in {where} cannot be read, or is impossible in its unit"
         raise MisfitError(cause, "Correct the row, or give the right unit with --units.", unclear=True)
-    doubt = "the row's numbers do not suit its size and pressure"
-    return [replace(entry, doubt=doubt) for entry in entries] if unfit else entries
+    return [replace(entry, doubt=_UNFIT) for entry in entries] if unfit else entries
 
 
 def _valve_sizes(column: Column) -> Column:
@@ -268,3 +302,24 @@ def label_cells(
             entries.append(Entry(field, CellLabels(**labels), cell, place, column, doubt))
         rows += [_checked(roles, entries, unread, to_try, units)] if entries else []
     return rows
+
+
+def with_table_doubts(rows: Sequence[Sequence[Entry]]) -> list[Entry]:
+    """All entries, with the doubts that show only beside the other rows."""
+    entries = [entry for row in rows for entry in row]
+    if sum(row[0].doubt == _UNFIT for row in rows) > max(1, _MOST_UNFIT * len(rows)):
+        doubt = "many rows of its table do not suit their sizes and pressures"
+        return [replace(entry, doubt=entry.doubt or doubt) for entry in entries]
+    cylinders_at: dict[float, set[str]] = defaultdict(set)
+    for entry in (entry for entry in entries if entry.labels.pressure):
+        cylinders_at[float(entry.labels.pressure or 0)].add(entry.labels.cylinder)
+    # A slip of a tenth in a pressure leaves the forces within their range, and on their line.
+    lone = {
+        pressure
+        for pressure, own in cylinders_at.items()
+        if len(own) == 1 and any(len(others) > 2 and not own & others for others in cylinders_at.values())
+    }
+    doubt = "no other cylinder has its pressure, and it lacks one that the others have"
+    return [
+        replace(each, doubt=each.doubt or doubt) if each.labels.pressure in lone else each for each in entries
+    ]

@@ -17,10 +17,12 @@ from braketables.physics import piston_area
 from braketables.schema.units import Unit
 
 AXES = ("size", "pressure", "stroke")
-# A cylinder as printed: 12, 2×14", 13"k, 8½ in, 300 mm. OCR gives the inch mark any glyph.
+# A cylinder as printed: 12, 2×14", 13"k, 8½ in, 300 mm, or 8" x 12" with its full stroke. OCR gives the inch
+# mark any glyph.
 CYLINDER = re.compile(
-    r"\W*(?:(?P<count>[2-9])\s*[x×X%:<*]\s*)?(?P<size>\d+(?:[.,]\d+|[ -]\d/\d+|\s?[¼-¾⅛-⅞])?)"
-    r"\s*(?P<unit>mm|cm|(?i:zoll|inch(?:es)?|in\b\.?))?\W{0,3}(?P<short>k)?\W*"
+    r"\W*(?:(?P<count>[2-4])\s*[x×X%:<*]\s*)?(?P<size>\d+(?:[.,]\d+|[ -]\d/\d+|\s?[¼-¾⅛-⅞])?)"
+    r"[\s-]*(?P<unit>mm|cm|(?i:zoll|zöllig|inch(?:es)?|in\b\.?))?(?:\W{0,3}[x×]\s*\d+(?: ?in\b)?)?"
+    r"\W{0,3}(?P<short>k\b|(?i:kurz|short|kort)[\w -]*)?\W*"
 )
 _LABELS = ("count", "brake_type", "position", *AXES)
 _ROLES = (*_LABELS, *PER_CYLINDER, *FORCES, "valve")
@@ -86,7 +88,7 @@ class Roles:
 
     def _axis_of(self, condition: Condition) -> str | None:
         if as_unit_of(condition.unit, "pressure"):
-            return "pressure"
+            return None if condition.quantity == "other_pressure" else "pressure"
         if not as_unit_of(condition.unit, "stroke") or condition.quantity == "valve":
             return None
         lacking = [axis for axis in ("stroke", "size") if not self.has_column(axis)]
@@ -126,7 +128,9 @@ def _role_of_words(column: Column, damaged: bool) -> str | None:
 
 def _role_of_numbers(column: Column) -> str | None:
     named = [quantity for quantity in column.quantities() if quantity in _ROLES]
-    if "block_force" in column.own.quantities:
+    if column.own.quantities[:1] == ("other_force",) or (
+        "other_pressure" in column.own.quantities and not column.own.conditions
+    ):
         return None
     if column.own.conditions and not set(column.own.quantities) & {*PER_CYLINDER[1:], "valve", "count"}:
         return next((quantity for quantity in named if quantity in FORCES), "force")
@@ -227,6 +231,11 @@ def _apply_given_strokes(roles: Roles, strokes: Sequence[float], typed: bool) ->
     """Given strokes stand in for damaged headings, but must agree with those that are plainly typed."""
     by_stroke = [each for each in roles.forces if each.field != "gross" and "pressure" not in each.own]
     printed = list(dict.fromkeys(each.own["stroke"].value for each in by_stroke if "stroke" in each.own))
+    above = [each.shared["stroke"].value for each in roles.forces if "stroke" in each.shared]
+    if not printed and len(in_groups := list(dict.fromkeys(above))) > 1:
+        if in_groups != list(strokes):
+            raise _mismatch("strokes", in_groups, strokes)
+        return
     if not printed and len(strokes) == 1:
         if typed and (stated := roles.throughout.get("stroke")) and stated.value != strokes[0]:
             raise _mismatch("strokes", [stated.value], strokes)
@@ -234,7 +243,7 @@ def _apply_given_strokes(roles: Roles, strokes: Sequence[float], typed: bool) ->
         return
     last_label = max((column.index for column in roles.columns.values()), default=-1)
     lost = [column for column in roles.not_understood if column.index > last_label and column.is_numeric]
-    if printed == list(strokes) and not lost:
+    if printed == list(strokes):
         return
     columns = sorted(
         [*by_stroke, *(ForceColumn(each, "force") for each in lost)], key=lambda each: each.column.index
@@ -324,37 +333,61 @@ def _check_stroke_headings(roles: Roles, typed: bool) -> None:
         )
 
 
-def names_force(roles: Roles) -> bool:
-    """Whether any heading says that the table gives forces."""
+def _keep_one_unit(roles: Roles) -> None:
+    """Of a force that is printed again in another unit, the first column is taken."""
+    first: dict[tuple[object, ...], Unit | None] = {}
+    for force in list(roles.forces):
+        unit = force.column.unit_of(force.field)
+        if first.setdefault((force.field, *sorted(force.conditions.items())), unit) != unit:
+            roles.forces.remove(force)
+            roles.not_understood.append(force.column)
+
+
+def _refuse_other_forces(roles: Roles) -> None:
+    """A title about block forces or buffers holds for all columns that do not name the piston themselves."""
+    for force in roles.forces:
+        above = [
+            each for each in (*force.column.groups, roles.table.title) if "other_force" in each.quantities
+        ]
+        if above and "piston" not in force.column.own.topics:
+            raise OtherSubjectError(f'"{above[0].text[:80]}" names no force of a brake cylinder', RESTATE)
+
+
+def names_piston(roles: Roles) -> bool:
+    """Whether any heading says that the forces are a piston's, or a brake's."""
     meanings = [roles.table.title, *(meaning for each in roles.forces for meaning in each.column.meanings)]
-    return any(set(FORCES) & set(meaning.quantities) for meaning in meanings)
+    return any(each.topics & {"piston", "brake"} and set(FORCES) & set(each.quantities) for each in meanings)
 
 
 def find_roles(table: HeadedGrid, layout: CylinderLayout) -> Roles:
     """Raises OtherSubjectError, with the columns that were not understood, for a table of anything else."""
     roles, typed = Roles(table), table.grid.origin == "typed"
+    numeric = [each for each in table.columns if each.is_numeric or (not each.cells and each.own.conditions)]
     for column in table.columns:
-        is_numeric = column.is_numeric or (not column.cells and column.own.conditions)
-        role = _role_of_numbers(column) if is_numeric else _role_of_words(column, not typed)
+        _assign(
+            roles,
+            column,
+            _role_of_numbers(column) if column in numeric else _role_of_words(column, not typed),
+        )
+    for column in (column for column in list(roles.not_understood) if column in numeric):
         # Strange words above small numbers prove nothing, unless the caller says what the table is.
-        if (
-            role is None
-            and is_numeric
-            and (layout.strokes or not typed or not column.own.text or "size" in roles.columns)
-        ):
-            role = _role_by_values(column, roles)
-        _assign(roles, column, role)
+        may_infer = layout.strokes or not typed or not column.own.text or "size" in roles.columns
+        if may_infer and (role := _role_by_values(column, roles)) and role not in roles.columns:
+            roles.not_understood.remove(column)
+            roles.columns[role] = column
     _read_conditions(roles)
     if layout.strokes and not roles.has_column("stroke"):
         _apply_given_strokes(roles, layout.strokes, typed)
     if layout.pressures and not roles.has_column("pressure"):
         _apply_given_pressures(roles, layout.pressures, typed)
+    _refuse_other_forces(roles)
     if not roles.forces or not roles.has("size"):
         lacking = "the cylinder's size" if roles.forces else "forces"
         raise OtherSubjectError(
             f"no column holds {lacking}{not_understood(roles.not_understood)}", RESTATE, unclear=True
         )
     _settle_fields(roles)
+    _keep_one_unit(roles)
     if not layout.strokes:
         _check_stroke_headings(roles, typed)
     return roles

@@ -1,5 +1,6 @@
 """Finds the blocks of a lever table that has kept its columns."""
 
+import math
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
@@ -12,29 +13,53 @@ from braketables.kinds.base import Draft, MisfitError, OtherSubjectError, as_lin
 from braketables.kinds.columns import RESTATE, Column, HeadedGrid, not_understood, read_headings
 from braketables.kinds.cylinders.model import nominal_size
 from braketables.kinds.cylinders.roles import CYLINDER
-from braketables.kinds.levers.model import QUANTITY_OF, TOTAL_IN_HEADING, Block, Layout, Row, read_heading
+from braketables.kinds.levers.model import (
+    QUANTITY_OF,
+    TOTAL_IN_HEADING,
+    Block,
+    Layout,
+    Row,
+    axles_in,
+    read_heading,
+)
 from braketables.kinds.printed_units import printed_decimals, scale_of, settle_units, unknown_unit, value_near
+from braketables.kinds.vocabulary import meaning_of
 from braketables.read.grid import Cell
 from braketables.read.passages import Passage, TextRow
 from braketables.repair.slots import Format, Text
 from braketables.repair.splitting import text_at
-from braketables.schema.units import Unit
+from braketables.schema.units import UNITS, Unit
 
-_CLASS = re.compile(r"(?P<weight_from>\S.*?)\s*(?:[—–~…-]+|\.{2,}|\b(?:bis|to|til)\b)\s*(?P<weight_to>\d.*)")
+_CLASS = re.compile(
+    r"(?:(?i:über|ab|von|over|from|fra) )?(?P<weight_from>\S.*?)"
+    r"\s*(?:[—–~…-]+|\.{2,}|\b(?:bis|to|til)\b)\s*(?P<weight_to>\d.*)"
+)
 _OPEN_CLASS = re.compile(
     r"(?:(?:bis|unter|up to|to|under|indtil|[<≤])\s*(?P<weight_to>\d.*))"
     r"|(?:(?:ab|über|over|from|fra|[>≥])\s*(?P<weight_from>\d.*))",
     re.IGNORECASE,
 )
+_ONE_TO = re.compile(r"^1\s*:\s*|\s*:\s*1$")
+# A title of this many words says what the table is about.
+_TELLING_TITLE = 4
 _LABELS = ("brake_type", "axles", "size")
 _ROLES = ("total", "ratio", "weight", "a", "b", *_LABELS)
 # What a vehicle can weigh, in t, and how long an arm can be, in mm.
 _POSSIBLE = {"weight": (1, 300), "a": (30, 2000), "b": (30, 2000), "total": (60, 4000)}
 # A column's numbers lie within this factor of their median.
 _SPREAD = 3
+_HIGHEST_RATIO = 30
 
 # Role -> column, for one of the blocks that stand side by side.
 Columns = dict[str, Column]
+
+
+def _is_closed(text: str) -> bool:
+    """Whether a class has both bounds, as "up to 12" has not."""
+    found = _CLASS.fullmatch(text)
+    return found is not None and (
+        any(map(str.isdigit, found["weight_from"])) or not _OPEN_CLASS.fullmatch(text)
+    )
 
 
 def _is_classes(column: Column) -> bool:
@@ -47,6 +72,15 @@ def _add_up(first: Column, second: Column) -> bool:
     pairs = [(own[row], other[row]) for row in sorted(own.keys() & other.keys())]
     kept = sum(a != c and abs(a + b - c - d) < 1e-6 for (a, b), (c, d) in pairwise(pairs))
     return kept > 0 and 2 * kept >= len(pairs) - 1
+
+
+def _is_ratio(column: Column, a: Column, b: Column) -> bool:
+    """Whether a column without a known heading is a small multiple of a/b."""
+    own, first, second = column.values(), a.values(), b.values()
+    factors = [own[row] * second[row] / first[row] for row in own if first.get(row) and row in second]
+    if column.own.quantities or column.own.units or not factors or median(own.values()) > _HIGHEST_RATIO:
+        return False
+    return 2 * sum(math.isclose(each, median(factors), rel_tol=0.03) for each in factors) > len(factors)
 
 
 def _roles(columns: Sequence[Column]) -> list[str | None]:
@@ -62,11 +96,18 @@ def _roles(columns: Sequence[Column]) -> list[str | None]:
     for place, (first, second) in enumerate(pairwise(columns)):
         if roles[place] in (None, "a") and roles[place + 1] in (None, "b") and _add_up(first, second):
             roles[place : place + 2] = ["a", "b"]
-            last = place + 2
-            if last < len(roles) and roles[last] is None and not columns[last].own.quantities:
-                roles[last] = "ratio" if 0 < median(columns[last].values().values() or [0]) < 30 else None
+            for later in range(place + 2, len(roles)):
+                if roles[later] in ("a", "b"):
+                    break
+                if roles[later] is None and _is_ratio(columns[later], first, second):
+                    roles[later] = "ratio"
             if "weight" not in roles[:place] and not any(each.own.text for each in columns[:place]):
                 roles[max(place - 2, 0) : place] = ["weight"] * min(place, 2)
+    arms = [columns[roles.index(arm)] for arm in ("a", "b") if arm in roles]
+    for place, column in enumerate(columns) if len(arms) == 2 and "ratio" not in roles else ():
+        if roles[place] is None and _is_ratio(column, *arms):
+            roles[place] = "ratio"
+            break
     return roles
 
 
@@ -103,8 +144,12 @@ def _units(draft: Draft, layout: Layout, table: HeadedGrid, columns: Columns) ->
     printed: dict[str, Unit | None] = {}
     for role, column in columns.items():
         if (quantity := QUANTITY_OF.get(role, role)) in _POSSIBLE:
-            unit = column.unit_of(quantity) or table.title.unit_of(quantity)
-            if unit is None and (unknown := [each for one in column.meanings for each in one.unknown_units]):
+            noted = (unit for unit, _ in table.unit_in_notes([quantity]) if unit)
+            unit = column.unit_of(quantity) or table.title.unit_of(quantity) or next(noted, None)
+            multiples = [each for each in table.title.unknown_units if quantity == "weight"]
+            if unit is None and (
+                unknown := [each for one in column.meanings for each in one.unknown_units] + multiples
+            ):
                 raise unknown_unit(unknown[0], quantity, column.name)
             if unit and printed.get(quantity) not in (None, unit):
                 raise MisfitError("the weights are given in two units", RESTATE, "headings")
@@ -138,9 +183,15 @@ def _texts(passage: Passage, columns: Columns, row: int) -> dict[str, Text]:
             continue
         start = source.text.find(cell.text, *spans[column.index]) if column.index in spans else -1
         whole = Text(replace(cell, span=cell.span or spans.get(column.index)), passage.origin)
-        if role != "weight":
+        if role == "ratio":
+            texts[role] = replace(whole, cell=replace(whole.cell, text=_ONE_TO.sub("", cell.text)))
+        elif role != "weight":
             texts[role] = whole
-        elif found := _OPEN_CLASS.fullmatch(cell.text) or _CLASS.fullmatch(cell.text):
+        elif (
+            found := _CLASS.fullmatch(cell.text)
+            if _is_closed(cell.text)
+            else _OPEN_CLASS.fullmatch(cell.text)
+        ):
             for field in (field for field, part in found.groupdict().items() if part):
                 span = (start + found.start(field), start + found.end(field))
                 part = text_at(as_line(passage, source), span) if start >= 0 else None
@@ -200,6 +251,9 @@ def _heading_cells(passage: Passage, columns: Columns, rows: range) -> list[tupl
 def _with_heading(block: Block, cells: list[tuple[TextRow, tuple[int, int]]], caption: str) -> Block:
     texts = [source.text[start:end] for source, (start, end) in cells]
     read_heading(block, [*caption.split("\n"), *texts])
+    conditions = [each for text in (caption, *texts) for each in meaning_of(text).conditions]
+    sizes = [each.value for each in conditions if each.quantity == "size" and each.unit == UNITS["inch"]]
+    block.inch, block.axles = block.inch or (sizes[-1] if sizes else None), axles_in(" ".join(texts))
     for source, (start, end) in cells:
         if found := TOTAL_IN_HEADING.search(source.text, start, end):
             block.total = (
@@ -249,7 +303,7 @@ def _blocks(
             block.brake_type = (
                 brake_type and (headings.plain_brake_type(brake_type) or brake_type)
             ) or block.brake_type
-            block.axles = int(axles) if axles and axles.isdecimal() else None
+            block.axles = int(axles) if axles and axles.isdecimal() else block.axles
             if size and (found := CYLINDER.fullmatch(size)) and (inch := value_near(found["size"], 2, 40)):
                 block.inch = inch if inch <= 40 else nominal_size(inch)
             yield replace(block, total=None) if "total" in formats else block
@@ -264,6 +318,15 @@ def find_blocks(draft: Draft, layout: Layout, passage: Passage) -> list[Block]:
     if not groups:
         cause = f"no row has weights and the arms a and b{not_understood(unknown)}"
         raise OtherSubjectError(cause, RESTATE, unclear=True)
+    meanings = [table.title, *(meaning for column in table.columns for meaning in column.meanings)]
+    on_topic = any(
+        each.topics & {"lever", "brake"} or "ratio" in each.quantities or headings.plain_brake_type(each.text)
+        for each in meanings
+    )
+    if passage.origin == "typed" and len(table.title.text.split()) >= _TELLING_TITLE and not on_topic:
+        raise OtherSubjectError(
+            "neither its title nor a heading speaks of levers, brakes or vehicles", RESTATE
+        )
     blocks = [
         block for each in groups for block in _blocks(draft, layout, passage, table, each, len(groups) == 1)
     ]

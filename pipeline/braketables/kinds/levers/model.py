@@ -115,7 +115,10 @@ def _lines(passages: Sequence[Passage]) -> list[str]:
 
 
 def axles_named(passages: Sequence[Passage]) -> int | None:
-    text = "\n".join(_lines(passages))
+    return axles_in("\n".join(_lines(passages)))
+
+
+def axles_in(text: str) -> int | None:
     counts = _AXLES.findall(text)
     # A fragment of another such heading leaves open which rows are whose.
     return int(counts[0]) if len(set(counts)) == 1 and len(counts) >= text.count("sige Wagen") else None

@@ -49,6 +49,17 @@ def arm_step(rows: Sequence[Readings]) -> float | None:
     return step if step > 0 and count >= max(2, 0.6 * steps.total()) else None
 
 
+def class_gap(rows: Sequence[Readings], format: Format, scale: float) -> float | None:
+    """In t, where most classes start one last digit above the end of the one before, as 11,6 after 11,5."""
+    gaps = [
+        after["weight_from"] - row["weight_to"]
+        for row, after in pairwise(rows)
+        if "weight_to" in row and "weight_from" in after
+    ]
+    digit = 10.0 ** -max(format.decimals)
+    return digit * scale if sum(abs(gap - digit) < 1e-6 for gap in gaps) > max(1, len(gaps) / 2) else None
+
+
 def weight_fit(rows: Sequence[Readings], step: float | None, format: Format) -> str | None:
     """How the weights follow a/b: "exact" within their rounding, None if closely, else "free"."""
     rows = [row for row in rows if row.get("a") and row.get("b")]

@@ -78,6 +78,7 @@ def _series(block: Block) -> tuple[list[Row], list[int], dict[str, Label | None]
         weights = block.formats.get("weight_to") or block.formats["weight_from"]
         labels = {
             "step": step and step * scale_of("a", block.units["a"]),
+            "gap": series.class_gap(rising, weights, scale_of("weight", block.units["weight"])),
             "weights": series.weight_fit(rising, step, weights),
         }
     else:
@@ -127,6 +128,7 @@ def lay_out_block(draft: Draft, number: int, block: Block) -> list[WeightClass]:
             shared["total"] = add(total, first_row, None)
         else:
             draft.add(total, None)
+    odd = [row for row in rows if row in block.runs[0]] if rows[0].texts and rows != block.runs[0] else []
     classes = []
     # Lost rows are counted last, so that adding one to a layout changes no other row's id.
     counted = sorted(range(len(rows)), key=lambda place: rows[place].lost)
@@ -135,6 +137,8 @@ def lay_out_block(draft: Draft, number: int, block: Block) -> list[WeightClass]:
             f"b{number}:r{counted.index(place) + 1}",
             draft.labels(block=number, row=row_number, **labels),
         )
+        # A class that runs the other way than the rest is not held to their line.
+        own |= {"weights": "free"} if row in odd else {}
         cells = {
             field: add(_slot(block, f"{name}:{field}", field, own, format), first_row + place, row)
             for field, format in block.formats.items()

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import takewhile
 
 from braketables.kinds import headings
 from braketables.kinds.base import Draft, MisfitError, OtherSubjectError
@@ -75,7 +76,9 @@ def lay_out_lines(draft: Draft, layout: Layout) -> None:
     else:
         _refuse_other_subject(draft, layout, text)
         draft.title = draft.title or heading.title_of(draft.passage)
-        layout = _with_units(draft, layout, text)
+        notes = takewhile(lambda row: not heading.is_body(row), reversed(draft.passage.rows))
+        noted = [row.text for row in notes if "force" in meaning_of(row.text, damaged=True).quantities]
+        layout = _with_units(draft, layout, "\n".join([text, *noted]))
         for quantity, symbol in layout.units.items():
             if abs(scale_of(quantity, symbol) - 1) > _CLOSE_ENOUGH:
                 raise MisfitError(

@@ -56,6 +56,7 @@ class _Table:
     # Where text goes: into the caption, into a cell, or nowhere.
     parts: list[str] | None = None
     in_row: bool = False
+    text_after: str = ""
 
 
 def _clean(parts: list[str]) -> str:
@@ -82,7 +83,14 @@ class _Parser(HTMLParser):
         self._unseen: list[str] = []
 
     def _end_block(self) -> None:
-        self._last_block, self._block = _clean(self._block) or self._last_block, []
+        text, self._block = _clean(self._block), []
+        if text and self.tables and not self._last_block:
+            self.tables[-1].text_after = text
+        self._last_block = text or self._last_block
+
+    def close(self) -> None:
+        super().close()
+        self._end_block()
 
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
         values, line = dict(attrs), self.getpos()[0]
@@ -94,6 +102,9 @@ class _Parser(HTMLParser):
             self._unseen = [tag]
         if tag == "table":
             self._end_block()
+            # One paragraph between two tables is the title of the second.
+            if self.tables and self.tables[-1].text_after == self._last_block:
+                self.tables[-1].text_after = ""
             self.open.append(_Table(line, self._last_block))
             self.tables.append(self.open[-1])
             self._last_block = ""
@@ -174,11 +185,12 @@ def _rows(table: _Table, file: str) -> tuple[list[Row], list[int]]:
 def _grids(table: _Table, file: str) -> list[Grid]:
     rows, lines = _rows(table, file)
     title = _clean(table.caption) or (table.text_before if len(table.text_before) <= _LONGEST_TITLE else "")
+    note = table.text_after if len(table.text_after) <= _LONGEST_TITLE else ""
     grids = []
     for grid in tables_in(rows, file, 1):
         cells: list[Cell] = [replace(cell, line=lines[cell.line or 0]) for cell in grid.cells]
         caption = "\n".join(filter(None, (title, grid.caption)))
-        grids.append(Grid(file, 1, origin_of(cells), cells, caption))
+        grids.append(Grid(file, 1, origin_of(cells), cells, caption, note=note))
     return grids
 
 

@@ -15,7 +15,7 @@ from braketables.read.grid import Grid
 from braketables.read.typed.html import grids_in_html
 from braketables.read.typed.tables import check_cells, origin_of
 from braketables.read.typed.text.aligned import aligned_tables
-from braketables.read.typed.text.captions import caption_above
+from braketables.read.typed.text.captions import caption_above, note_below
 from braketables.read.typed.text.pieces import as_cells, with_plain_rules
 from braketables.read.typed.text.ruled import ruled_tables
 
@@ -32,12 +32,17 @@ def grids_in_text(text: str, file: str) -> list[Grid]:
         rest[table.start : table.end] = ["table", *[""] * (table.end - table.start - 1)]
     tables += aligned_tables(rest)
     grids, floor = [], 0
-    for table in sorted(tables, key=lambda table: table.start):
+    tables.sort(key=lambda table: table.start)
+    for table, next_start in zip(tables, [*(table.start for table in tables[1:]), len(lines)], strict=False):
         check_cells(len(table.lines) * table.width, file)
         cells = as_cells(table)
         origin = "ocr" if file.lower().endswith(".ocr") else origin_of(cells)
         caption = "\n".join(filter(None, (caption_above(lines[floor : table.start]), *table.titles)))
-        grids.append(Grid(file, 1, origin, cells, caption))
+        note = note_below(lines[table.end : next_start])
+        # One paragraph between two tables is the title of the second.
+        if next_start < len(lines) and note.split() == caption_above(lines[table.end : next_start]).split():
+            note = ""
+        grids.append(Grid(file, 1, origin, cells, caption, note=note))
         floor = table.end
     if _HTML_TABLE.search(text) and "</table" in text[text.lower().rfind("<table") :].lower():
         grids += grids_in_html(text, file)

@@ -1,4 +1,4 @@
-"""The title of a table in plain text."""
+"""The title above a table in plain text, and the note below it."""
 
 import re
 from collections.abc import Sequence
@@ -24,3 +24,10 @@ def caption_above(lines: Sequence[str]) -> str:
     else:
         chosen = paragraphs[-1] if paragraphs and len(paragraphs[-1]) <= _MOST_LINES else []
     return "\n".join(" ".join(_EMPHASIS.sub("", line.strip()).split()) for line in chosen)
+
+
+def note_below(lines: Sequence[str]) -> str:
+    """The short paragraph at the start of `lines`, unless it is the title of the next table."""
+    near = "\n".join("" if is_rule(line) else line for line in lines[:_REACH]).strip()
+    first = re.split(r"\n\s*\n", near)[0].split("\n")
+    return "" if len(first) > _MOST_LINES or _TITLE.match(first[0]) else " ".join(" ".join(first).split())

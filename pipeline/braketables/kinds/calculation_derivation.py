@@ -40,7 +40,7 @@ def _status(cells: Sequence[PublishedCell], formula: str) -> str:
 
 def derive_step(row: Row, cells: Sequence[PublishedCell], published: Published) -> Row:
     result, *operands = cells
-    expected = {
+    expected: dict[str, Any] = {
         "cell_id": result.id,
         "step": int(re.sub(r".*:step", "", row["row_id"])),
         "printed_result": _printed(result),

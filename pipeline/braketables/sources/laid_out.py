@@ -261,9 +261,7 @@ class LaidOut:
             f"is {share:.0%} trusted, below the floor of {declared:.0%} that was set for an earlier reading"
         )
         advice = f" {_THEN_FORMAT_2}" if table in self.memo.tables else ""
-        self._note(
-            draft.layout, what, f"Review it, or lower `least_trusted_share` in {self.source.path}.{advice}"
-        )
+        self._note(draft.layout, what, f"Look at its doubtful cells with `braketables review`.{advice}")
         return lowered
 
     def pins(self, draft: Draft, resolution: Resolution) -> dict[str, Pin | None]:

@@ -9,9 +9,9 @@ from typing import Any
 
 from braketables.kinds import headings
 from braketables.kinds.base import MisfitError
-from braketables.kinds.columns import Column
+from braketables.kinds.columns import Column, Subheading
+from braketables.kinds.cylinders.axes import CYLINDER, ForceColumn, Roles
 from braketables.kinds.cylinders.model import PER_CYLINDER, CellLabels, Units, nominal_size, value_range
-from braketables.kinds.cylinders.roles import CYLINDER, ForceColumn, Roles
 from braketables.kinds.printed_units import scale_of, value_near
 from braketables.kinds.vocabulary import Meaning, meaning_of
 from braketables.read.grid import Cell, Origin
@@ -114,6 +114,14 @@ def _in_title(title: Meaning) -> Labels:
     return labels | ({"count": int(count[1])} if (count := _COUNT.search(title.text)) else {})
 
 
+def _brake_in(subheading: Subheading, after_brake: bool) -> str | None:
+    """The brake that a subheading names. After one such, any that says nothing else names a brake too."""
+    meaning = subheading.meaning
+    is_plain = subheading.columns is None and not (meaning.conditions or meaning.labels or meaning.units)
+    is_brake = "brake" in meaning.topics or (after_brake and not meaning.quantities)
+    return headings.plain_brake_type(meaning.text) or (meaning.text if is_plain and is_brake else None)
+
+
 def _stated(roles: Roles, units: Units, force: ForceColumn | None, row: int) -> Labels:
     """What headings say of a cell. The nearest prevails: its own, subheadings, groups, then the title."""
     conditions = dict(roles.throughout)
@@ -121,7 +129,6 @@ def _stated(roles: Roles, units: Units, force: ForceColumn | None, row: int) -> 
     meanings = [*reversed(force.column.groups)] if force else []
     conditions |= force.shared if force else {}
     own, own_axis = dict(force.own) if force else {}, next(iter(force.own), None) if force else None
-    named_brake = False
     for each in roles.table.subheadings:
         if each.row < row and (each.columns is None or (force and force.column.index in each.columns)):
             restates = each.columns is not None and len(each.columns) == 1
@@ -129,15 +136,7 @@ def _stated(roles: Roles, units: Units, force: ForceColumn | None, row: int) -> 
                 roles.conditions_in([each.meaning], own_axis if restates else None)
             )
             meanings.append(each.meaning)
-            # Where subheadings name brakes, one that says nothing else names another.
-            is_brake = "brake" in each.meaning.topics or (named_brake and not each.meaning.quantities)
-            plain = each.columns is None and not (
-                each.meaning.conditions or each.meaning.labels or each.meaning.units
-            )
-            if codes := headings.plain_brake_type(each.meaning.text) or (
-                plain and is_brake and each.meaning.text
-            ):
-                labels["brake_type"], named_brake = codes, True
+            labels |= {"brake_type": brake} if (brake := _brake_in(each, "brake_type" in labels)) else {}
     for meaning in [*meanings, *([force.column.own] if force else [])]:
         labels |= {name: value for name, value in meaning.labels.items() if name in ("mode", "position")}
     for meaning in force.column.meanings[::-1] if force else ():

@@ -1,107 +1,25 @@
 """Says what each column of a cylinder table holds: a label, a property of the cylinder, or forces."""
 
-import dataclasses
 import math
-import re
-from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
 from statistics import median
 
 from braketables.kinds import headings
 from braketables.kinds.base import MisfitError, OtherSubjectError
 from braketables.kinds.columns import RESTATE, Column, HeadedGrid, not_understood
+from braketables.kinds.cylinders.axes import AXES, CYLINDER, LARGEST_SIZE, ForceColumn, Roles, words_for
+from braketables.kinds.cylinders.given import apply_given_pressures, apply_given_strokes
 from braketables.kinds.cylinders.model import FORCES, PER_CYLINDER, CylinderLayout, bore_range
 from braketables.kinds.vocabulary import Condition, Meaning, as_unit_of, meaning_of
 from braketables.physics import piston_area
 from braketables.schema.units import Unit
 
-AXES = ("size", "pressure", "stroke")
-# A cylinder as printed: 12, 2×14", 13"k, 8½ in, 300 mm, or 8" x 12" with its full stroke. OCR gives the inch
-# mark any glyph.
-CYLINDER = re.compile(
-    r"\W*(?:(?P<count>[2-4])\s*[x×X%:<*]\s*)?(?P<size>\d+(?:[.,]\d+|[ -]\d/\d+|\s?[¼-¾⅛-⅞])?)"
-    r"[\s-]*(?P<unit>mm|cm|(?i:zoll|zöllig|inch(?:es)?|in\b\.?))?(?:\W{0,3}[x×]\s*\d+(?: ?in\b)?)?"
-    r"\W{0,3}(?P<short>k\b|(?i:kurz|short|kort)[\w -]*)?\W*"
-)
 _LABELS = ("count", "brake_type", "position", *AXES)
 _ROLES = (*_LABELS, *PER_CYLINDER, *FORCES, "valve")
 # What a column is where its heading is a unit alone.
 _BY_UNIT = ("pressure", "area", "reservoir", "force")
-# No cylinder has this many inches, and none this few millimetres.
-LARGEST_SIZE = 40
 # In kgf/cm² or bar.
 _HIGHEST_PRESSURE = 13
-
-
-@dataclass
-class ForceColumn:
-    column: Column
-    field: str
-    # Axis -> what its headings state. Those of `own` hold for this column alone.
-    own: dict[str, Condition] = dataclasses.field(default_factory=dict)
-    shared: dict[str, Condition] = dataclasses.field(default_factory=dict)
-
-    @property
-    def conditions(self) -> dict[str, Condition]:
-        return self.shared | self.own
-
-    def label(self, name: str) -> str | None:
-        return next(filter(None, (meaning.labels.get(name) for meaning in self.column.meanings)), None)
-
-
-@dataclass
-class Roles:
-    table: HeadedGrid
-    # Role -> its column, for labels and for the cylinder's own properties.
-    columns: dict[str, Column] = dataclasses.field(default_factory=dict)
-    forces: list[ForceColumn] = dataclasses.field(default_factory=list)
-    not_understood: list[Column] = dataclasses.field(default_factory=list)
-    # Axis -> the one value that the title or the layout gives all cells.
-    throughout: dict[str, Condition] = dataclasses.field(default_factory=dict)
-
-    def has_column(self, axis: str) -> bool:
-        return axis in self.columns or (axis == "size" and "diameter" in self.columns)
-
-    def has(self, axis: str) -> bool:
-        subheadings = (self.conditions_in([each.meaning]) for each in self.table.subheadings)
-        stated = [self.throughout, *(each.conditions for each in self.forces), *subheadings]
-        return self.has_column(axis) or any(axis in conditions for conditions in stated)
-
-    @property
-    def subject(self) -> str:
-        """The force that the table is about."""
-        fields = {each.field for each in self.forces}
-        return next(field for field in reversed(FORCES) if field in fields)
-
-    def conditions_in(
-        self, meanings: Iterable[Meaning], bare_axis: str | None = None
-    ) -> dict[str, Condition]:
-        """The axes that headings give one value each. A number without a unit belongs to `bare_axis`."""
-        found: dict[str, Condition] = {}
-        for meaning in meanings:
-            stated = [each for each in meaning.conditions if each.unit] or meaning.conditions
-            axes = [(self._axis_of(each) if each.unit else bare_axis, each) for each in stated]
-            counts = Counter(axis for axis, _ in {(axis, each.value) for axis, each in axes})
-            found = {axis: each for axis, each in axes if axis and counts[axis] == 1} | found
-        return found
-
-    def _axis_of(self, condition: Condition) -> str | None:
-        if as_unit_of(condition.unit, "pressure"):
-            return None if condition.quantity == "other_pressure" else "pressure"
-        if not as_unit_of(condition.unit, "stroke") or condition.quantity == "valve":
-            return None
-        lacking = [axis for axis in ("stroke", "size") if not self.has_column(axis)]
-        if len(lacking) < 2:
-            return lacking[0] if lacking and condition.quantity in (None, *_words_for(lacking[0])) else None
-        if condition.quantity:
-            return next((axis for axis in lacking if condition.quantity in _words_for(axis)), None)
-        is_inch = condition.unit is not None and condition.unit.symbol == "inch"
-        return "size" if is_inch and "size" not in self.throughout else "stroke"
-
-
-def _words_for(axis: str) -> tuple[str, ...]:
-    return ("size", "diameter") if axis == "size" else (axis,)
 
 
 def _share(column: Column, test: Callable[[str], object]) -> float:
@@ -194,7 +112,7 @@ def _bare_axis(roles: Roles, force: ForceColumn) -> str | None:
     lacking = [axis for axis in ("size", "stroke", "pressure") if not roles.has_column(axis)]
     meanings = [*force.column.meanings, roles.table.title]
     for meaning in meanings:
-        named = [axis for axis in lacking if set(_words_for(axis)) & set(meaning.quantities)]
+        named = [axis for axis in lacking if set(words_for(axis)) & set(meaning.quantities)]
         with_unit = [axis for axis in named or lacking if meaning.unit_of(axis)]
         if choices := with_unit or (named if meaning is not roles.table.title else []):
             return "stroke" if "stroke" in choices and "stroke" in named else choices[0]
@@ -225,72 +143,6 @@ def _read_conditions(roles: Roles) -> None:
             found |= {
                 name: _in_unit(each, name, meanings) for name, each in roles.conditions_in(own, axis).items()
             }
-
-
-def _apply_given_strokes(roles: Roles, strokes: Sequence[float], typed: bool) -> None:
-    """Given strokes stand in for damaged headings, but must agree with those that are plainly typed."""
-    by_stroke = [each for each in roles.forces if each.field != "gross" and "pressure" not in each.own]
-    printed = list(dict.fromkeys(each.own["stroke"].value for each in by_stroke if "stroke" in each.own))
-    above = [each.shared["stroke"].value for each in roles.forces if "stroke" in each.shared]
-    if not printed and len(in_groups := list(dict.fromkeys(above))) > 1:
-        if in_groups != list(strokes):
-            raise _mismatch("strokes", in_groups, strokes)
-        return
-    if not printed and len(strokes) == 1:
-        if typed and (stated := roles.throughout.get("stroke")) and stated.value != strokes[0]:
-            raise _mismatch("strokes", [stated.value], strokes)
-        roles.throughout.setdefault("stroke", Condition(strokes[0], None))
-        return
-    last_label = max((column.index for column in roles.columns.values()), default=-1)
-    lost = [column for column in roles.not_understood if column.index > last_label and column.is_numeric]
-    if printed == list(strokes):
-        return
-    columns = sorted(
-        [*by_stroke, *(ForceColumn(each, "force") for each in lost)], key=lambda each: each.column.index
-    )
-    before, columns = columns[: -len(strokes)], columns[-len(strokes) :]
-    differing = sum(
-        each.own["stroke"].value != stroke
-        for each, stroke in zip(columns, strokes, strict=False)
-        if "stroke" in each.own
-    )
-    if len(before) > 1 or any("stroke" in each.own for each in before) or len(columns) < len(strokes):
-        word = "fewer" if len(columns) < len(strokes) else "more"
-        raise MisfitError(
-            f"the rows have {word} forces than the {len(strokes)} strokes",
-            "Give one for each column, as --strokes 0,70,100 or as `strokes` in source.toml.",
-            "strokes",
-            unclear=not typed,
-        )
-    if differing and typed:
-        raise _mismatch("strokes", printed, strokes)
-    for force, stroke in zip(columns, strokes, strict=True):
-        force.own["stroke"] = force.own.get("stroke", Condition(stroke, None))._replace(value=stroke)
-    roles.forces += [each for each in (*before, *columns) if each.column in lost]
-    roles.forces.sort(key=lambda each: each.column.index)
-    roles.not_understood = [column for column in roles.not_understood if column not in lost]
-
-
-def _apply_given_pressures(roles: Roles, pressures: Sequence[float], typed: bool) -> None:
-    stated = [each.conditions for each in roles.forces if each.label("mode") != "direct"] + [roles.throughout]
-    printed = list(dict.fromkeys(each["pressure"].value for each in stated if "pressure" in each))
-    if typed and printed and not roles.table.subheadings and set(printed) != set(pressures):
-        raise _mismatch("pressures", printed, pressures)
-    if len(pressures) == 1 and not any(
-        "pressure" in each.own for each in roles.forces if each.field != "gross"
-    ):
-        for conditions in (roles.throughout, *(each.own for each in roles.forces if "pressure" in each.own)):
-            conditions["pressure"] = conditions.get("pressure", Condition(0, None))._replace(
-                value=pressures[0]
-            )
-
-
-def _mismatch(key: str, printed: Sequence[float], given: Sequence[float]) -> MisfitError:
-    shown = [", ".join(f"{each:g}" for each in values) for values in (printed, given)]
-    remedy = (
-        f"Correct `{key}` or --{key}. If the heading is wrong, restate it under `headings` in source.toml."
-    )
-    return MisfitError(f"the heading has the {key} {shown[0]}, not {shown[1]}", remedy, key)
 
 
 def _settle_fields(roles: Roles) -> None:
@@ -377,9 +229,9 @@ def find_roles(table: HeadedGrid, layout: CylinderLayout) -> Roles:
             roles.columns[role] = column
     _read_conditions(roles)
     if layout.strokes and not roles.has_column("stroke"):
-        _apply_given_strokes(roles, layout.strokes, typed)
+        apply_given_strokes(roles, layout.strokes, typed)
     if layout.pressures and not roles.has_column("pressure"):
-        _apply_given_pressures(roles, layout.pressures, typed)
+        apply_given_pressures(roles, layout.pressures, typed)
     _refuse_other_forces(roles)
     if not roles.forces or not roles.has("size"):
         lacking = "the cylinder's size" if roles.forces else "forces"

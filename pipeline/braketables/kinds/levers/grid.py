@@ -1,18 +1,16 @@
 """Finds the blocks of a lever table that has kept its columns."""
 
-import math
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import pairwise
 from statistics import median
 
 from braketables.kinds import headings
 from braketables.kinds.base import Draft, MisfitError, OtherSubjectError, as_line
-from braketables.kinds.columns import RESTATE, Column, HeadedGrid, not_understood, read_headings
+from braketables.kinds.columns import RESTATE, HeadedGrid, not_understood, read_headings
+from braketables.kinds.cylinders.axes import CYLINDER
 from braketables.kinds.cylinders.model import nominal_size
-from braketables.kinds.cylinders.roles import CYLINDER
 from braketables.kinds.levers.model import (
     QUANTITY_OF,
     TOTAL_IN_HEADING,
@@ -22,6 +20,7 @@ from braketables.kinds.levers.model import (
     axles_in,
     read_heading,
 )
+from braketables.kinds.levers.roles import LABELS, WEIGHT_CLASS, Columns, side_by_side
 from braketables.kinds.printed_units import printed_decimals, scale_of, settle_units, unknown_unit, value_near
 from braketables.kinds.vocabulary import meaning_of
 from braketables.read.grid import Cell
@@ -30,10 +29,6 @@ from braketables.repair.slots import Format, Text
 from braketables.repair.splitting import text_at
 from braketables.schema.units import UNITS, Unit
 
-_CLASS = re.compile(
-    r"(?:(?i:über|ab|von|over|from|fra) )?(?P<weight_from>\S.*?)"
-    r"\s*(?:[—–~…-]+|\.{2,}|\b(?:bis|to|til)\b)\s*(?P<weight_to>\d.*)"
-)
 _OPEN_CLASS = re.compile(
     r"(?:(?:bis|unter|up to|to|under|indtil|[<≤])\s*(?P<weight_to>\d.*))"
     r"|(?:(?:ab|über|over|from|fra|[>≥])\s*(?P<weight_from>\d.*))",
@@ -42,102 +37,18 @@ _OPEN_CLASS = re.compile(
 _ONE_TO = re.compile(r"^1\s*:\s*|\s*:\s*1$")
 # A title of this many words says what the table is about.
 _TELLING_TITLE = 4
-_LABELS = ("brake_type", "axles", "size")
-_ROLES = ("total", "ratio", "weight", "a", "b", *_LABELS)
 # What a vehicle can weigh, in t, and how long an arm can be, in mm.
 _POSSIBLE = {"weight": (1, 300), "a": (30, 2000), "b": (30, 2000), "total": (60, 4000)}
 # A column's numbers lie within this factor of their median.
 _SPREAD = 3
-_HIGHEST_RATIO = 30
-
-# Role -> column, for one of the blocks that stand side by side.
-Columns = dict[str, Column]
 
 
 def _is_closed(text: str) -> bool:
     """Whether a class has both bounds, as "up to 12" has not."""
-    found = _CLASS.fullmatch(text)
+    found = WEIGHT_CLASS.fullmatch(text)
     return found is not None and (
         any(map(str.isdigit, found["weight_from"])) or not _OPEN_CLASS.fullmatch(text)
     )
-
-
-def _is_classes(column: Column) -> bool:
-    return 2 * sum(bool(_CLASS.fullmatch(cell.text)) for cell in column.cells.values()) > len(column.cells)
-
-
-def _add_up(first: Column, second: Column) -> bool:
-    """Whether two columns are the arms of a lever: one grows by what the other loses."""
-    own, other = first.values(), second.values()
-    pairs = [(own[row], other[row]) for row in sorted(own.keys() & other.keys())]
-    kept = sum(a != c and abs(a + b - c - d) < 1e-6 for (a, b), (c, d) in pairwise(pairs))
-    return kept > 0 and 2 * kept >= len(pairs) - 1
-
-
-def _is_ratio(column: Column, a: Column, b: Column) -> bool:
-    """Whether a column without a known heading is a small multiple of a/b."""
-    own, first, second = column.values(), a.values(), b.values()
-    factors = [own[row] * second[row] / first[row] for row in own if first.get(row) and row in second]
-    if column.own.quantities or column.own.units or not factors or median(own.values()) > _HIGHEST_RATIO:
-        return False
-    return 2 * sum(math.isclose(each, median(factors), rel_tol=0.03) for each in factors) > len(factors)
-
-
-def _roles(columns: Sequence[Column]) -> list[str | None]:
-    """By heading; where that is lost, by what the arithmetic shows."""
-    roles = [next((name for name in column.quantities() if name in _ROLES), None) for column in columns]
-    for place, column in enumerate(columns):
-        own = [name for name in column.own.quantities if name in _ROLES]
-        # A heading above the whole block names its length and its brake, and says nothing of one column.
-        if not own and roles[place] not in ("weight", "ratio"):
-            roles[place] = "weight" if column.own.unit_of("weight") else None
-        if _is_classes(column) and not column.own.quantities:
-            roles[place] = "weight"
-    for place, (first, second) in enumerate(pairwise(columns)):
-        if roles[place] in (None, "a") and roles[place + 1] in (None, "b") and _add_up(first, second):
-            roles[place : place + 2] = ["a", "b"]
-            for later in range(place + 2, len(roles)):
-                if roles[later] in ("a", "b"):
-                    break
-                if roles[later] is None and _is_ratio(columns[later], first, second):
-                    roles[later] = "ratio"
-            if "weight" not in roles[:place] and not any(each.own.text for each in columns[:place]):
-                roles[max(place - 2, 0) : place] = ["weight"] * min(place, 2)
-    arms = [columns[roles.index(arm)] for arm in ("a", "b") if arm in roles]
-    for place, column in enumerate(columns) if len(arms) == 2 and "ratio" not in roles else ():
-        if roles[place] is None and _is_ratio(column, *arms):
-            roles[place] = "ratio"
-            break
-    return roles
-
-
-def _name_weights(columns: Sequence[Column], roles: list[str | None]) -> None:
-    """Tell the lower bounds from the upper: by their words, else by their order."""
-    singles = [
-        place for place, role in enumerate(roles) if role == "weight" and not _is_classes(columns[place])
-    ]
-    for place in singles:
-        bound = columns[place].own.labels.get("bound")
-        by_order = "from" if place + 1 in singles else "to" if place - 1 in singles else None
-        if not (bound := bound or by_order):
-            cause = f"{columns[place].name} holds single weights, not classes"
-            raise MisfitError(cause, 'Say in its heading whether they are "from" or "to".', unclear=True)
-        roles[place] = f"weight_{bound}"
-
-
-def _side_by_side(table: HeadedGrid) -> tuple[list[Columns], list[Column]]:
-    """The columns of each block, and those that are not understood. Blocks may share their weights."""
-    roles = _roles(table.columns)
-    if {"a", "b"} <= set(roles):
-        _name_weights(table.columns, roles)
-    groups: list[Columns] = [{}]
-    for role, column in zip(roles, table.columns, strict=True):
-        if role in groups[-1]:
-            shared = ("weight", "weight_from", "weight_to", *_LABELS) if role in ("a", "b") else ()
-            groups.append({name: each for name, each in groups[-1].items() if name in shared})
-        groups[-1] |= {role: column} if role else {}
-    unknown = [column for role, column in zip(roles, table.columns, strict=True) if role is None]
-    return [group for group in groups if {"a", "b"} <= group.keys()], unknown
 
 
 def _units(draft: Draft, layout: Layout, table: HeadedGrid, columns: Columns) -> dict[str, str]:
@@ -169,7 +80,7 @@ def _texts(passage: Passage, columns: Columns, row: int) -> dict[str, Text]:
     texts: dict[str, Text] = {}
     spans = {cell.column: span for span, cell in source.cells.items()}
     for role, column in columns.items():
-        if role in _LABELS:
+        if role in LABELS:
             continue
         if (cell := column.cells.get(row)) is None:
             # Every class has arms, so a blank one is lost. A dash, or a length given once, is not.
@@ -188,7 +99,7 @@ def _texts(passage: Passage, columns: Columns, row: int) -> dict[str, Text]:
         elif role != "weight":
             texts[role] = whole
         elif (
-            found := _CLASS.fullmatch(cell.text)
+            found := WEIGHT_CLASS.fullmatch(cell.text)
             if _is_closed(cell.text)
             else _OPEN_CLASS.fullmatch(cell.text)
         ):
@@ -227,16 +138,16 @@ def _formats(rows: Sequence[Row], units: dict[str, str], passage: Passage) -> di
 
 def _row_labels(columns: Columns, rows: Sequence[int]) -> Iterator[tuple[str | None, ...]]:
     """Brake type, axles and size of each row. A blank repeats the label above."""
-    above: dict[str, str | None] = dict.fromkeys(_LABELS)
+    above: dict[str, str | None] = dict.fromkeys(LABELS)
     for row in rows:
-        for role in (role for role in _LABELS if role in columns and row in columns[role].cells):
+        for role in (role for role in LABELS if role in columns and row in columns[role].cells):
             above[role] = columns[role].cells[row].text
         yield tuple(above.values())
 
 
 def _heading_cells(passage: Passage, columns: Columns, rows: range) -> list[tuple[TextRow, tuple[int, int]]]:
     """Where the cells of some rows stand that lie above a block's arms."""
-    own = range(min(columns[role].index for role in columns if role not in _LABELS), columns["b"].index + 2)
+    own = range(min(columns[role].index for role in columns if role not in LABELS), columns["b"].index + 2)
     shared = columns["a"].index - own.start > 2
     return [
         (source, span)
@@ -286,7 +197,7 @@ def _blocks(
     groups: dict[tuple[int, tuple[str | None, ...]], list[Row]] = defaultdict(list)
     for row, labels in zip(table.rows, _row_labels(columns, table.rows), strict=True):
         # Beside a longer block, a shorter one has empty rows.
-        own = [role for role, column in columns.items() if role not in _LABELS and row in column.cells]
+        own = [role for role, column in columns.items() if role not in LABELS and row in column.cells]
         if {"a", "b"} & set(own) or len(own) > 1 + (not alone):
             texts = _texts(passage, columns, row)
             groups[sum(cut < row for cut in cuts), labels].append(Row(passage.rows[row], texts=texts))
@@ -313,7 +224,7 @@ def find_blocks(draft: Draft, layout: Layout, passage: Passage) -> list[Block]:
     """The blocks of one grid, from left to right and from the top down."""
     assert passage.grid is not None
     table = read_headings(passage.grid, layout.headings)
-    groups, unknown = _side_by_side(table)
+    groups, unknown = side_by_side(table)
     groups = [each for each in groups if each.keys() & {"weight", "weight_from", "weight_to"}]
     if not groups:
         cause = f"no row has weights and the arms a and b{not_understood(unknown)}"

@@ -13,7 +13,7 @@ from braketables.read.scan.text.reader import Reader
 # In sizes: the heights of letters, and the widest gap between two letters of a word.
 _LETTER_HEIGHTS, _LETTER_GAP = (0.5, 2), 0.6
 # Words are read this many at a time, and at most this many in all, until the vote is clear.
-_BATCH, _MOST_WORDS = 8, 48
+_BATCH, _MOST_WORDS = 4, 32
 _CLEAR_VOTE = 3.0
 # Most pages are the right way up, so that answer starts with this many votes.
 _HEAD_START = 0.7

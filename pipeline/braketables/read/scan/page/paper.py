@@ -25,8 +25,6 @@ _BAND_BRIGHTNESS, _BAND_FILL, _BAND_TEXT, _BAND_SIDES = 0.68, 0.88, (0.01, 0.35)
 _SMALLEST_TYPE = 6
 # An upright band is a fold's shadow between these darknesses. Above, it is a heavy rule.
 _SHADOW = (30, 190)
-# If one pixel of bare paper in a hundred is darker than this, strengthening hairlines would make dirt.
-_CLEAN_PAPER = 35
 
 
 def working_copy(grey: Array, aspect: float) -> Array:
@@ -152,13 +150,3 @@ def without_folds(dark: Array, size: float) -> Array:
         own = cv2.resize(shade[:, start:end], band.shape[::-1])
         band[:] = cv2.divide(cv2.subtract(band, own), cv2.bitwise_not(own), scale=255)
     return dark
-
-
-def with_hairlines(dark: Array, size: float) -> Array:
-    """Strengthens strokes so thin that a coarse scan shows them grey, if the paper is clean enough for it."""
-    sample = dark[::3, ::3]
-    paper = sample[cv2.dilate(sample, _square(5)) <= INK]
-    if not len(paper) or np.percentile(paper, 99) > _CLEAN_PAPER:
-        return dark
-    thin = cv2.morphologyEx(dark, cv2.MORPH_TOPHAT, _square(round(size / 5) | 1))
-    return cv2.add(dark, cv2.min(thin, cv2.subtract(dark, np.full_like(dark, _CLEAN_PAPER // 2))))

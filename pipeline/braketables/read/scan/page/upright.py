@@ -15,8 +15,6 @@ from braketables.read.scan.text.reader import Reader
 
 # Beyond this, a page is a halftone picture or noise, and only its larger marks are looked at.
 _MOST_MARKS = 60_000
-# The size below which hairlines are thinner than a pixel.
-_COARSE_TYPE = 22
 # The fewest words of a table. Against the page's main direction it takes more, and a share of the main
 # direction's words, because letters of neighbouring lines pass for such words by chance.
 _FEWEST_WORDS, _FEWEST_CROSSWISE, _CROSSWISE_SHARE = 4, 10, 0.04
@@ -69,8 +67,6 @@ class Page:
         turned = np.ascontiguousarray(np.rot90(self.dark, -turns))
         letters = _turned(direction.letters, self.dark.shape, turns)
         dark, frame, size = straighten(turned, letters, direction.size)
-        if direction.size < _COARSE_TYPE:
-            dark = paper.with_hairlines(dark, size)
         return UprightPage(paper.without_folds(dark, size), size, turns, frame, turned.shape, self.scan_shape)
 
     def runs_across(self, direction: Direction, box: Box) -> bool:

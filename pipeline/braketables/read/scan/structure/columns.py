@@ -10,7 +10,7 @@ from braketables.read.scan import boxes as bx
 from braketables.read.scan.boxes import Array
 from braketables.read.scan.structure.ink import Ink
 from braketables.read.scan.structure.rules import ColumnRule
-from braketables.read.scan.structure.words import DASHES, ELLIPSIS, Word, glance, is_one_number, joined
+from braketables.read.scan.structure.words import ELLIPSIS, Word, glance, is_one_number, joined
 from braketables.read.scan.text.reader import Reader
 
 # The widest space within a phrase: between two words of text, and beside a number.
@@ -21,17 +21,27 @@ _THOUSANDS_SPACE, _SIGN_SPACE = 1.5, 2.6
 # A channel is crossed by at most this share of the lines that fill the thinner column beside it.
 _CROSSING = 0.4
 # This share of a column's entries must agree before the column is taken for signs or thousands.
-_NEARLY_ALL = 0.85
+_NEARLY_ALL = 0.75
 # Columns that are set closer than words are still this far apart, in most lines.
 _TIGHTEST = 0.12
 # In a long run of digits, one character in so many may be misread as something else.
 _MISREAD_ONE_IN = 20
 # So many entries are read to try a cut.
 _TRIAL = 6
-_SIGN = re.compile(r"[-−–—+±$£ ]+")
-# Two entries that are one number, cut at its decimal or thousands mark.
-_AT_MARK = re.compile(r"[-+$]?[\d, ]+(,\||\|[.,·]|[.·]\|(?=\d+$))[\d, ]+")
+# A lone entry makes a column between two rules only if it is read with this confidence.
+_LEGIBLE = 0.8
+# Two entries, with a bar between them, that are one: cut at a decimal or thousands mark, after a sign, before
+# the dash of a range, between digits, or at a thousands space.
+_AT_MARK = r"[-+$]?[\d, ]+(,\||\|[.,·]|[.·]\|(?=\d+$))[\d, ]+"
+_SIGN = r"[-−–—+±$£ ]+\|.*\d.*"
+_RANGE = r".*\d.*\|[-–—].*"
+_DIGITS = r"[\d ]+\|[\d ]+"
+_THOUSANDS = r"\W?\d{1,3}\W?( \d{3})*\|\d{3}( \d{3})*([.,]\d+)?\W?"
+_TWO_OF_THREE = r"\d{3}\|[1-9]\d\d"
 _DATE = re.compile(r"\d\d?\.\d\d?\.(\d\d){1,2}")
+
+# For the left and the right of a separator, the entry of each line that has one there.
+_Sides = list[dict[int, Word]]
 
 
 @dataclass(frozen=True)
@@ -148,74 +158,75 @@ def _within(lines: list[list[Word]], left: float, right: float) -> dict[int, Wor
     return {index: joined(phrases) for index, phrases in own.items() if phrases}
 
 
-def _is_needed(
-    separators: list[Separator],
-    index: int,
-    body: list[dict[int, Word]],
-    heads: list[dict[int, Word]],
-    size: float,
-) -> bool:
+def _is_needed(separators: list[Separator], index: int, body: _Sides, heads: _Sides, size: float) -> bool:
     """Whether the entries on a separator's two sides are two columns."""
     separator, (left, right) = separators[index], body
-    x = separator.x
-    headed = any(
-        heads[0][line].box[2] < x + size / 2 and heads[1][line].box[0] > x - size / 2
-        for line in heads[0].keys() & heads[1].keys()
-    )
     if separator.rule:
-        # Of two rules with nothing between them, the second stays.
-        return bool((left or heads[0]) and (right or heads[1] or index + 1 < len(separators)))
-    pairs = [(left[line], right[line]) for line in left.keys() & right.keys()]
-    if not left or not right:
-        return headed and bool(index or left)
-    gaps = np.array([other.box[0] - one.box[2] for one, other in pairs]) / size
-    signs = sum(bool(_SIGN.fullmatch(one.text.text)) and other.is_figures for one, other in pairs)
-    if signs >= _NEARLY_ALL * len(left) and np.median(gaps) < _SIGN_SPACE and not headed:
-        return False
-    if pairs and not headed and np.median(gaps) < _THOUSANDS_SPACE and _are_thousands(pairs, left):
-        return False
-    texts = [f"{one.text.text}|{other.text.text}" for one, other in pairs]
-    at_mark = sum(bool(_AT_MARK.fullmatch(text)) for text in texts)
-    if at_mark > len(pairs) / 2 and np.median(gaps) < _THOUSANDS_SPACE:
-        return False
-    ranges = sum(one.is_figures and other.text.text[0] in DASHES for one, other in pairs)
-    if ranges > _NEARLY_ALL * len(pairs) and gaps.min() < _NUMBER_SPACE and not headed:
-        return False
-    numbers = [sum(entry.is_figures for entry in side.values()) > len(side) / 2 for side in body]
+        # Of two rules with nothing but dirt between them, the second stays.
+        used = [bool(over) or _holds_entries(under) for under, over in zip(body, heads, strict=True)]
+        return used[0] and (used[1] or index + 1 < len(separators))
     ruled = [each.rule is not None for each in separators]
     # Where the printer has ruled the columns, it takes more than a gap to make another.
     boxed = any(ruled[index:]) and sum(ruled) >= len(ruled) / 2
-    labels = [any(entry.is_text for entry in side.values()) for side in body]
-    beside_labels = any(
-        numbers[at] and len(body[at]) > 1 and labels[1 - at] and not numbers[1 - at] for at in (0, 1)
+    headed = any(
+        max(one.box[2] - separator.x, separator.x - other.box[0]) < size / 2
+        and other.box[0] - one.box[2] > boxed * _WORD_SPACE * size
+        for one, other in _pairs(heads)
     )
-    # Figures that are set wide have a channel between each two of them.
-    wide_set = sum(text.replace("|", "").replace(" ", "").isdigit() for text in texts) > _NEARLY_ALL * len(
-        pairs
-    )
-    if wide_set and not headed and np.median(gaps) < (_NUMBER_SPACE if boxed else _NUMBER_SPACE / 2):
+    if not left or not right:
+        return headed and bool(index or left)
+    pairs = _pairs(body)
+    gaps = np.array([other.box[0] - one.box[2] for one, other in pairs]) / size
+    if pairs and _are_halves(pairs, gaps, left, headed, boxed):
         return False
+
+    numbers = [sum(entry.is_figures for entry in side.values()) > len(side) / 2 for side in body]
+    labels = [not numbers[at] and any(entry.is_text for entry in body[at].values()) for at in (0, 1)]
+    beside_labels = any(numbers[at] and len(body[at]) > 1 and labels[1 - at] for at in (0, 1))
     if headed or not pairs:
         return headed or beside_labels or (all(numbers) and not boxed)
+    if labels[0] and all(entry.by_shape or entry.is_dash for entry in right.values()):
+        return False  # Hyphens as leaders.
     full = len(pairs) >= max(len(left), len(right)) / 2
-    if all(entry.by_shape or entry.is_dash for entry in right.values()) and not numbers[0]:
-        return False
     if boxed:
         return (full and any(numbers)) or (numbers[1] and len(pairs) > 2)
     # Justified labels have wide spaces that may line up.
-    full = full and (any(numbers) or np.median(gaps) > 2 * _WORD_SPACE)
-    return full or all(numbers) or beside_labels
+    apart = any(numbers) or np.median(gaps) > 2 * _WORD_SPACE
+    return bool(full and apart) or all(numbers) or beside_labels
 
 
-def _are_thousands(pairs: list[tuple[Word, Word]], left: dict[int, Word]) -> bool:
-    groups = [(one.text.text, other.text.text) for one, other in pairs if one.is_figures and other.is_figures]
-    fitting = [
-        one for one, other in groups if re.fullmatch(r"[-+]?\d{1,3}( \d{3})+([.,]\d+)?", f"{one} {other}")
-    ]
-    if not fitting or len(fitting) < _NEARLY_ALL * sum(entry.is_figures for entry in left.values()):
+def _pairs(sides: _Sides) -> list[tuple[Word, Word]]:
+    return [(entry, sides[1][line]) for line, entry in sides[0].items() if line in sides[1]]
+
+
+def _holds_entries(side: dict[int, Word]) -> bool:
+    legible = [entry for entry in side.values() if entry.is_figures or entry.is_text]
+    return len(side) > 2 or any(entry.text.confidence > _LEGIBLE for entry in legible)
+
+
+def _are_halves(
+    pairs: list[tuple[Word, Word]], gaps: Array, left: dict[int, Word], headed: bool, boxed: bool
+) -> bool:
+    """Whether the entries on the two sides of a channel read as one number or range, line after line."""
+    texts, gap = [f"{one.text.text}|{other.text.text}" for one, other in pairs], np.median(gaps)
+
+    def count(pattern: str) -> int:
+        return sum(bool(re.fullmatch(pattern, text)) for text in texts)
+
+    if gap < _THOUSANDS_SPACE and count(_AT_MARK) > len(pairs) / 2:
+        return True
+    if headed:
         return False
+    if gap < _SIGN_SPACE and count(_SIGN) >= _NEARLY_ALL * len(left):
+        return True
+    if gaps.min() < _NUMBER_SPACE and count(_RANGE) >= _NEARLY_ALL * len(pairs):
+        return True
+    # Figures that are set wide have a channel between each two of them.
+    if gap < (_NUMBER_SPACE if boxed else _NUMBER_SPACE / 2) and count(_DIGITS) >= _NEARLY_ALL * len(pairs):
+        return True
+    thousands = count(_THOUSANDS) >= max(1, _NEARLY_ALL * sum(entry.is_figures for entry in left.values()))
     # Numbers of any size seldom all have six digits, but two columns of three are common.
-    return any(len(one) != 3 for one in fitting) or any(other[0] == "0" for _, other in groups)
+    return bool(gap < _THOUSANDS_SPACE and thousands and count(_TWO_OF_THREE) < count(_THOUSANDS))
 
 
 def _tight_cuts(entries: list[Word], ink: Ink, reader: Reader) -> list[float] | None:

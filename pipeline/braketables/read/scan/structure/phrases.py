@@ -19,6 +19,8 @@ _LETTER_GAP, _WIDE_GAP = 0.36, 2.8
 _TAB_STOPS = ((5, 0.0, 0.18), (3, 1.0, 0.2), (2, 1.7, 1.2))
 # How far down the next word of a tab stop may stand.
 _TAB_REACH = 4
+# A table's type may be so much smaller than the page's that its letters are only this high.
+_SMALLEST = 0.38
 # Narrower marks that stand alone are bits of rule more often than letters. Taller ones are drawings.
 _HAIRLINE, _TALLEST = 0.16, 3
 # A paragraph has at least this many lines of this width, which end within this distance of each other.
@@ -47,7 +49,7 @@ class Phrases:
 
 def find_phrases(ink: Ink, reader: Reader) -> Phrases:
     size, step = ink.size, ink.size / 6
-    solid = ink.is_letter & (ink.widths > _HAIRLINE) & (ink.heights < _TALLEST)
+    solid = (ink.heights > _SMALLEST) & (ink.widths > _HAIRLINE) & (ink.heights < _TALLEST)
     letters, small = ink.boxes[solid], ink.boxes[~solid & (ink.heights < 1.2)]
     if not len(letters):
         return Phrases(letters, np.zeros(0, dtype=bool))

@@ -138,7 +138,7 @@ def _join_ruled_bands(frame: Framework, rows: list[_Row]) -> None:
 
     def is_one_row(band: list[_Row]) -> bool:
         pairs = combinations((cell for row in band for cell in row.cells), 2)
-        shared = [(one, other) for one, other in pairs if one.shares_columns(other)]
+        shared = ((one, other) for one, other in pairs if one.shares_columns(other))
         return all((a.first, a.last) == (b.first, b.last) and (a.is_text or b.is_text) for a, b in shared)
 
     single = list(filter(is_one_row, bands))

@@ -1,6 +1,7 @@
 """What stands between a table's columns: upright rules, however broken, and braces."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -36,7 +37,7 @@ class ColumnRule:
 
     pieces: Array
 
-    @property
+    @cached_property
     def x(self) -> float:
         return float(np.average(bx.x_centres(self.pieces), weights=bx.heights(self.pieces)))
 

@@ -10,7 +10,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from braketables.errors import BrakeTablesError, InputError, UsageError
-from braketables.read.documents import TABLE_SUFFIXES, is_document, read_document
 from braketables.read.grid import Grid
 from braketables.read.scan.jobs import NoTableError as NoTableError
 from braketables.read.scan.jobs import Outcome, PageJob, content_key, default_cache
@@ -107,6 +106,8 @@ def _is_wanted(page: int, wanted: list[tuple[int, int | None]]) -> bool:
 def _files(path: Path) -> list[Path]:
     """The file itself, or a folder's scans with page 2 before page 10; failing those, its other tables."""
 
+    from braketables.read.documents import TABLE_SUFFIXES
+
     def natural(file: Path) -> list[tuple[int, str]]:
         return [
             (int(run), "") if run.isdecimal() else (-1, run) for run in re.split(r"(\d+)", str(file).lower())
@@ -139,6 +140,7 @@ def _plan(
     path: Path, wanted: list[tuple[int, int | None]], tesseract: Tesseract, cache: Path | None
 ) -> Iterator[PageJob | Outcome]:
     """A job for each page of a scan; at once the outcome of any other file, and of a failure."""
+    from braketables.read.documents import is_document, read_document
     from braketables.read.scan.page.limits import missing_page
     from braketables.read.scan.page.loading import count_pages
 

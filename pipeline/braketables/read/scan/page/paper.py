@@ -17,6 +17,8 @@ _THUMBNAIL, _STROKE = 600, 11
 _OFF_SHEET = 0.25
 # The darkness of bare paper above which its grain is smoothed away, and below which there is no print.
 _GRAINY, _FAINTEST_PRINT = 7, 20
+# In pixels. A bitonal scan that renders grey paper as scattered dots needs more smoothing than grain does.
+_GRAIN_BLUR, _DITHER_BLUR = 0.7, 1.1
 # A band behind white text is darker than this share of the paper's brightness, and fills this share of the
 # rectangle around it. Its text takes a share of its area within the range; width and height are the least
 # on the thumbnail.
@@ -54,7 +56,9 @@ def darkness(grey: Array) -> Array:
 
     # The closing rides on the peaks of any grain, so bare paper's median measures the grain.
     if np.median(dark[::7, ::7]) > _GRAINY:
-        dark = cv2.GaussianBlur(dark, (0, 0), 0.7)
+        dark = cv2.GaussianBlur(dark, (0, 0), _GRAIN_BLUR)
+    elif not np.median(dark[::7, ::7]) and np.median(cv2.blur(dark, (5, 5))[::7, ::7]) > 2 * _GRAINY:
+        dark = cv2.GaussianBlur(dark, (0, 0), _DITHER_BLUR)
     sample = np.ascontiguousarray(dark[::3, ::3])
     split = max(cv2.threshold(sample, 0, 255, cv2.THRESH_OTSU)[0], _FAINTEST_PRINT)
     if not (sample > split).any():

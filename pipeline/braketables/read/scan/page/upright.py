@@ -64,10 +64,22 @@ class Page:
         if not direction.size or len(words) < fewest:
             return None
         turns = quarter_turns(self.dark, words, direction, reader)
-        turned = np.ascontiguousarray(np.rot90(self.dark, -turns))
+        dark = self.dark if direction is self.directions[0] else self._without_main_text(taken)
+        turned = np.ascontiguousarray(np.rot90(dark, -turns))
         letters = _turned(direction.letters, self.dark.shape, turns)
         dark, frame, size = straighten(turned, letters, direction.size)
         return UprightPage(paper.without_folds(dark, size), size, turns, frame, turned.shape, self.scan_shape)
+
+    def _without_main_text(self, taken: list[Box]) -> Array:
+        """Seen from the side, the main direction's lines would pass for columns of a turned table."""
+        main, dark = self.directions[0], self.dark.copy()
+        level = bx.transposed(main.words) if main.sideways else main.words
+        boxes = np.vstack(
+            [main.words[bx.widths(level) > 2 * bx.heights(level)], bx.as_boxes(taken) / self.zoom]
+        )
+        for left, top, right, bottom in boxes.astype(int).tolist():
+            dark[top:bottom, left:right] = 0
+        return dark
 
     def runs_across(self, direction: Direction, box: Box) -> bool:
         """Whether clearly more of the text in a box of the scan runs the other way."""

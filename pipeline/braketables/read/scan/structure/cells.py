@@ -19,6 +19,8 @@ _HIGHEST_CONFIDENCE = 0.9995
 _MOST_ALTERNATIVES = 5
 # The room around a cell's text in its box, and half the height of a blank cell's box.
 _MARGIN, _BLANK_REACH = 0.15, 0.65
+# A dot before a word is dirt, or the last of the leaders.
+_SPECK = re.compile(r"^[.,·] ?(?=[^\W\d]{2})")
 
 
 @dataclass(eq=False)
@@ -46,7 +48,7 @@ class Draft:
 
     @property
     def text(self) -> str:
-        return join_lines([entry.text.text for entry in self.entries])
+        return join_lines([_SPECK.sub("", entry.text.text) for entry in self.entries])
 
     @property
     def is_text(self) -> bool:

@@ -157,7 +157,11 @@ def _with_rules_mended(ink: Ink) -> Ink:
     # Where two broken rules cross, a little cross or corner is left.
     small = np.flatnonzero(ink.widths < _SHORTEST_LEVEL)
     x, y = bx.x_centres(ink.boxes[small]), bx.y_centres(ink.boxes[small])
-    wiry = (ink.areas < _WIRE * size**2 * (ink.widths + ink.heights))[small] & (ink.widths[small] > 0.3)
+    wiry = (
+        (ink.areas < _WIRE * size**2 * (ink.widths + ink.heights))[small]
+        & ~ink.is_letter[small]
+        & (ink.widths[small] > 0.3)
+    )
     for left, top, right, bottom in whole[bx.widths(whole) > _LONG_RULE * size].tolist():
         reach = np.where(wiry, 2 * _BREAK * size, 0)
         on_rule = abs(y - (top + bottom) / 2) < _WOBBLE * size

@@ -21,6 +21,8 @@ MOST = 0.7
 # Unruled tables side by side are this far apart, farther by this factor than their own columns are, and
 # alike in width to within these ratios.
 _APART, _FARTHER, _ALIKE = 4, 1.5, (0.6, 1.3)
+# A narrower channel may be one within a column, as at a thousands space.
+_INNER_GAP = 1.3
 
 # The share of words, as against numbers, in the given phrases.
 WordShare = Callable[[Array], float]
@@ -117,6 +119,8 @@ def _line_up(upper: Array, lower: Array, rules: Array, size: float) -> bool:
 def _side_by_side(seed: Seed, rules: Array, size: float, word_share: WordShare) -> list[Seed]:
     """Parts unruled tables that stand side by side: their columns repeat after a wide gap."""
     phrases, columns = seed.phrases, columns_of(seed.phrases)
+    wide = np.flatnonzero(columns[1:, 0] - columns[:-1, 1] > _INNER_GAP * size)
+    columns = np.column_stack([columns[[0, *(wide + 1)], 0], columns[[*wide, -1], 1]])
     gaps = columns[1:, 0] - columns[:-1, 1]
     rules = rules[bx.y_overlap(rules, phrases[:, 1].min(), phrases[:, 3].max()) > -ROW_GAP * size]
     for count in range(2, len(columns) // 2 + 1):

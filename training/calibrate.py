@@ -72,6 +72,10 @@ def examples(samples: Path) -> Iterator[Example]:
             yield from _examples(work.name, page, 1, books.verdicts)
     for page in sorted((samples / "fort-william").glob("*.jpg"))[::8]:
         yield from _examples("fort-william", page, 1, scoring.score_fort_william)
+    # The one page on which a whole face is misread, which is what the table's own signs are there for.
+    yield from _examples(
+        "typewritten", samples / "faults" / "typewritten-tables-dropped.tif", 1, books.verdicts
+    )
     yield from _examples("census", samples / "census" / "pages-1-2.pdf", 2, scoring.score_census)
 
 

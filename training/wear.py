@@ -35,15 +35,20 @@ class Press:
         rng = self.rng
         image, top, bottom = set_line(content, fount)
         printed = self._print(self._distort(image, top, bottom))
-        size = rng.choice((rng.uniform(11, 18), rng.uniform(15, 26), rng.uniform(20, 38)))
-        # Fractions and footnote marks cannot be read in the coarsest scans.
-        size = size if content.isascii() or "·" in content else max(size, rng.uniform(16, 24))
+        size = self.size(content)
         middle = (BASELINE - top) / SIZE - fount.middle + rng.gauss(0, 0.06 if rng.random() < 0.94 else 0.2)
         # The page stage measures type roughly, and old-style figures by their small digits.
         believed = rng.uniform(0.62, 1.1) if fount.middle < 0.5 else rng.triangular(0.75, 1.35, 1)
         # A total or a heading may be in another size than the table.
         believed *= rng.uniform(0.85, 1.4) if rng.random() < 0.06 else 1
         return Line(self._scan(printed, size / SIZE), size * believed, size * middle)
+
+    def size(self, content: str) -> float:
+        """The height of a digit in the scan, in pixels."""
+        rng = self.rng
+        size = rng.choice((rng.uniform(11, 18), rng.uniform(15, 26), rng.uniform(20, 38)))
+        # Fractions and footnote marks cannot be read in the coarsest scans.
+        return size if content.isascii() or "·" in content else max(size, rng.uniform(16, 24))
 
     def _distort(self, image: Array, top: int, bottom: int) -> Array:
         """Bends the glyphs into shapes that no font has, and slants and tilts the line."""

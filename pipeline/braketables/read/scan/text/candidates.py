@@ -9,11 +9,9 @@ from dataclasses import dataclass
 from braketables.read.grid import Reading
 from braketables.read.scan.boxes import Array
 from braketables.read.scan.text.decoding import beam_search
-from braketables.read.scan.text.notation import is_malformed, key, spell
+from braketables.read.scan.text.notation import key, plausibility, spell
 
 _MOST_ALTERNATIVES = 5
-# The weight of a reading that no printer would set. The recognisers see too little of a line to know.
-_MALFORMED = 0.02
 
 
 @dataclass(frozen=True)
@@ -30,11 +28,14 @@ class Candidates:
     def decode(cls, output: Array, alphabet: str) -> "Candidates":
         chances: dict[str, float] = defaultdict(float)
         texts: dict[str, str] = {}
-        for raw, chance in beam_search(output, alphabet).items():
+        found = beam_search(output, alphabet)
+        weighted = _ranked({raw: chance * plausibility(spell(raw)) for raw, chance in found.items()})
+        scale = sum(found.values()) / sum(weighted.values())
+        for raw, chance in weighted.items():
             text = spell(raw)
-            chances[key(text)] += chance
+            chances[key(text)] += chance * scale
             texts.setdefault(key(text), text)
-        return cls(chances, texts).weighted(lambda each: _MALFORMED if is_malformed(each) else 1)
+        return cls(_ranked(chances), texts)
 
     @classmethod
     def only(cls, text: str, chance: float) -> "Candidates":
@@ -69,12 +70,16 @@ class Candidates:
         self, weight: Callable[[str], float], within: Callable[[str], Hashable] = lambda _: 0
     ) -> "Candidates":
         """Each probability times its weight, scaled so that every group of `within` keeps its total."""
-        raw = Candidates({each: chance * weight(each) for each, chance in self.chances.items()}, self.texts)
-        before, after = self.totals(within), raw.totals(within)
-        scaled = {
-            each: chance * before[within(each)] / after[within(each)] for each, chance in raw.chances.items()
-        }
-        return Candidates(_ranked(scaled), self.texts)
+        groups = defaultdict(list)
+        for each in self.chances:
+            groups[within(each)].append(each)
+        chances = dict(self.chances)
+        for group in groups.values():
+            if len(group) > 1:
+                raw = {each: chances[each] * weight(each) for each in group}
+                scale = sum(chances[each] for each in group) / sum(raw.values())
+                chances.update((each, chance * scale) for each, chance in raw.items())
+        return Candidates(_ranked(chances), self.texts)
 
     def sharing(self, text: str, share: float) -> "Candidates":
         """With that share of the best reading's probability given to `text`."""

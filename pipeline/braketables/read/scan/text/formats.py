@@ -39,6 +39,7 @@ def _traits(text: str) -> tuple[Hashable, ...]:
     return ("number", len(digits(text)), *_formats(text)) if digits(text) else ()
 
 
+@lru_cache(maxsize=1 << 14)
 def _sign_and_length(text: str) -> tuple[int, int, int, bool]:
     return text.count("-"), text.count("+"), len(digits(text)), has_letters(text)
 
@@ -78,10 +79,10 @@ class ColumnFormats:
 
     def applied(self, index: int, reading: Candidates) -> Candidates:
         """The readings of line `index`, weighted by its column."""
-        if len(reading.chances) > 1:
+        if any(map(has_letters, reading.chances)):
             word_odds = (self._beside(index, "word") + 1) / (self._beside(index, "number") + 1)
             reading = reading.weighted(lambda text: word_odds if has_letters(text) else 1)
-            reading = reading.weighted(lambda text: self.share(index, text), within=_sign_and_length)
+        reading = reading.weighted(lambda text: self.share(index, text), within=_sign_and_length)
         if gap := _GAP.fullmatch(reading.text):
             for marked in (f"{gap[1]}{mark}{gap[2]}" for mark in ".,"):
                 if self._beside(index, _formats(key(marked))[0]) > self._beside(index, "number") / 2:

@@ -14,6 +14,10 @@ _QUOTES = str.maketrans(dict.fromkeys("“”″", '"') | dict.fromkeys("‘’�
 _ALIKE = str.maketrans("·–—−", ".---", " ")
 # A whole number, and the fraction or the small mark after it.
 _WITH_ENDING = re.compile(r"""([0-9]+?)( ?[0-9]{1,2}/[0-9]+|[¼-¾⅐-⅞]|(?![0-9]))(["'°*~^]*)""")
+# The weight of a number with a lone bracket, two signs in a row, half a fraction or an improper one.
+_MALFORMED = 0.02
+# Footnote marks are about five times as common in the synthetic lines as in books.
+_FOOTNOTED = 0.2
 _CACHED = 1 << 14
 
 
@@ -74,6 +78,7 @@ def is_number(text: str) -> bool:
     return digits > 0 and digits >= sum(character.isalpha() for character in text)
 
 
+@lru_cache(maxsize=_CACHED)
 def has_letters(text: str) -> bool:
     return any(character.isalpha() for character in text)
 
@@ -88,8 +93,12 @@ def is_word(text: str) -> bool:
 
 
 @lru_cache(maxsize=_CACHED)
-def is_malformed(key: str) -> bool:
-    """Whether a number has a lone bracket, two signs in a row, half a fraction or an improper one."""
-    improper = any(int(above) >= int(below) for above, below in re.findall(r"&(\d+)/(\d+)", key))
-    broken = key.count("(") != key.count(")") or re.search(rf"[-+]{{2}}|[{LOWERED}]", key)
-    return not has_letters(key) and bool(improper or broken)
+def plausibility(text: str) -> float:
+    """A weight for what the recognisers, which see a few characters at a time, read too readily."""
+    own = key(text)
+    improper = any(
+        int(above) >= int(below) for above, below in re.findall(r"&([0-9]{1,3})/([0-9]{1,3})", own)
+    )
+    if improper or own.count("(") != own.count(")") or re.search(rf"[-+]{{2}}|[{LOWERED}]", own):
+        return 1.0 if has_letters(text) else _MALFORMED
+    return _FOOTNOTED if _FOOTNOTE.search(text) else 1.0

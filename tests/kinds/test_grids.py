@@ -103,6 +103,7 @@ def test_declared_relations_check_any_table(tmp_path, cli):
     (table,) = json.loads(finished.out)["tables"]
     statuses = {cell["raw_text"]: cell["status"] for cell in table["cells"] if "status" in cell}
     assert (statuses["87O"], statuses["4,166"], statuses["2,515"]) == ("corrected", "conflict", "verified")
+    assert (statuses["2,417"], statuses["9,137"]) == ("verified", "verified")
     assert (table["rows"][2][1], table["rows"][4][3]) == ("870", "4,166")
 
 

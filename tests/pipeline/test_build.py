@@ -102,7 +102,7 @@ def test_a_correction_can_give_a_value(book):
         ("source.toml", '"table.txt"', '"../made/table.txt"', 8, "outside"),
         ("source.toml", "synthetic = true", "synthetic = ", 3, "not valid TOML"),
         ("source.toml", "title_lines", "titel_lines", 9, "Did you mean 'title_lines'"),
-        ("source.toml", "format = 1", "format = 2", 1, "format"),
+        ("source.toml", "format = 1", "format = 99", 1, "format"),
         ("source.toml", '"piston-forces"', '"pistons"', 5, "pistons"),
         ("source.toml", "line = 4", "line = 40", 16, "outside table.txt"),
         ("source.toml", "line = 4", "line = 1", 16, "does not hold the forces"),

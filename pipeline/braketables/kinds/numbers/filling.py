@@ -9,6 +9,7 @@ from braketables.kinds.numbers.layout import Layout
 from braketables.kinds.numbers.naming import NamedColumn, name_columns
 from braketables.kinds.numbers.structure import Structure, find_structure, plain_structure
 from braketables.read.grid import Grid
+from braketables.repair.relations.constraints import Equation, Printed
 from braketables.repair.resolver import Resolution
 from braketables.repair.slots import Label, Slot, Text
 from braketables.repair.spelling import spellings
@@ -16,6 +17,7 @@ from braketables.schema.units import UNITS, Unit, factor, find_unit
 
 # The SI unit of a share, such as a percentage.
 _ONE = "1"
+_OPEN_MARK = "nothing shows whether its mark parts decimals or thousands"
 
 
 def fill(draft: Draft, layout: Layout) -> None:
@@ -43,6 +45,7 @@ def fill(draft: Draft, layout: Layout) -> None:
             draft.notes.append(
                 f"took the row {', '.join(texts[:5])} for a heading. If it is none, lower `heading_rows`"
             )
+    draft.audit = lambda resolution: _settle_open_marks(draft, resolution)
     draft.records = lambda resolution: {"measurements": list(_records(draft, resolution))}
 
 
@@ -79,11 +82,41 @@ def _add_cells(
             if (own := structure.cell_units.get((row, column.index), column.unit)) and own != column.unit:
                 _in_own_unit(draft, slot, own, column.unit)
             if cell.text in undecided and draft.names_units:
-                draft.doubts[slot.id] = "nothing shows whether its mark parts decimals or thousands"
-        if undecided and draft.names_units:
-            draft.notes.append(
-                f"{min(undecided)} may have decimals or thousands. Set `decimal_mark` to say which"
-            )
+                draft.doubts[slot.id] = _OPEN_MARK
+
+
+def _settle_open_marks(draft: Draft, resolution: Resolution) -> None:
+    """An equation settles whether 1.250 has decimals or thousands if it holds one way and not the other."""
+    open_cells = {cell for cell, doubt in draft.doubts.items() if doubt == _OPEN_MARK}
+    if not open_cells:
+        return
+    verdicts = resolution.verdicts
+    taken = {
+        cell: Printed(value, verdicts[cell].rounding)
+        for cell in draft.places
+        if (value := verdicts[cell].value) is not None
+    }
+    other = taken | {
+        cell: Printed(found.value, 0.5 * 10.0**-found.decimals)
+        for cell in open_cells & taken.keys()
+        if (text := verdicts[cell].text)
+        for found in spellings(text.cell.text)
+        if found.value != taken[cell].value
+    }
+    for equation in resolution.constraints:
+        if (
+            isinstance(equation, Equation)
+            and (check := equation.check(taken))
+            and check.holds
+            and not check.loose
+        ):
+            rival = equation.check(other)
+            for cell in open_cells.intersection(check.cells) if rival and not rival.holds else ():
+                draft.doubts.pop(cell, None)
+    if texts := [
+        text.cell.text for cell in open_cells & draft.doubts.keys() if (text := verdicts[cell].text)
+    ]:
+        draft.notes.append(f"{min(texts)} may have decimals or thousands. Set `decimal_mark` to say which")
 
 
 def _in_own_unit(draft: Draft, slot: Slot, own: Unit, usual: Unit | None) -> None:

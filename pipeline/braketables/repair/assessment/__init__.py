@@ -17,7 +17,7 @@ from braketables.repair.relations.constraints import Array, Constraint
 from braketables.repair.search.network import Network
 from braketables.repair.search.quantities import Quantity
 from braketables.repair.slots import Slot
-from braketables.repair.verdicts import Verdict
+from braketables.repair.verdicts import TRUST, Verdict
 from braketables.schema.status import Status
 
 
@@ -47,6 +47,8 @@ def assess(
             for slot in typed - kept
             if evidence.favoured[slot].value not in evidence.text(slot).spelt
             and verdicts[slot.id].status is not Status.CORRECTED
+            # A misprint that the relations pin down has no value, and casts no doubt on its neighbours.
+            and not (verdicts[slot.id].value is None and evidence.favoured[slot].probability >= TRUST)
         }
         if not guessed:
             break

@@ -55,6 +55,13 @@ def test_an_untrusted_block_is_shown_beside_a_trusted_one(tmp_path):
     assert result.a_mm is None
 
 
+@pytest.mark.parametrize("values", [{"status": "unverified"}, {"a_mm": None, "b_mm": None}])
+def test_the_first_match_is_a_usable_one(tmp_path, values):
+    result = calc.lever(weight=13.5, data=changed(tmp_path, "lever_dimensions", "l265", **values))
+    assert len(result.matches) == 2
+    assert result.matches[0]["a_mm"] == 300
+
+
 @pytest.mark.parametrize("given", [{"weight": 11}, {"ratio": 5, "length": 500}])
 def test_a_lever_states_the_division_of_the_axle_levers(made, given):
     assert any("1:1" in note for note in calc.lever(**given, data=made).notes)
@@ -94,6 +101,41 @@ def test_a_pressure_is_held_against_those_of_the_chosen_brake():
     question = {"cylinder": 12, "stroke": 100, "pressure": 6}
     assert calc.piston_force(**question).status == "inferred"
     assert calc.piston_force(**question, brake_type="Hiksbr").status == "unverified"
+
+
+def test_a_pressure_is_held_against_those_of_the_chosen_size():
+    # Only table 9 has this size, and only other tables have this pressure.
+    result = calc.piston_force(cylinder=20, stroke=100, pressure=8)
+    assert (result.status, result.extrapolated) == ("unverified", True)
+    assert calc.piston_force(cylinder=20, stroke=100, pressure=3).status == "inferred"
+
+
+def test_a_stroke_beyond_an_untrusted_force_is_not_printed(tmp_path):
+    rows = made_rows()
+    next(row for row in rows["piston_forces"] if row["cell_id"] == "f9").update(status="unverified")
+    question = {"cylinder": 13, "short_stroke": True, "pressure": 8, "data": write_dataset(tmp_path, rows)}
+    assert gap(calc.piston_force, **question, stroke=200) == Gap.NOT_PRINTED
+
+
+@pytest.mark.parametrize(
+    ("name", "parts"),
+    [
+        ('13"k', {"cylinder": 13, "short_stroke": True, "stroke": 85}),
+        ("10k", {"cylinder": 10, "short_stroke": True, "stroke": 85}),
+        ('2×12"', {"cylinder": 12, "cylinder_count": 2, "stroke": 100}),
+        ("2 x 14", {"cylinder": 14, "cylinder_count": 2, "stroke": 100}),
+    ],
+)
+def test_a_cylinder_may_be_named_as_printed(name, parts):
+    named = calc.piston_force(cylinder=name, stroke=parts["stroke"], pressure=4, untrusted=True)
+    assert named.to_dict() == calc.piston_force(**parts, pressure=4, untrusted=True).to_dict()
+
+
+def test_a_count_in_a_cylinders_name_is_never_dropped():
+    with pytest.raises(UsageError, match="gives the count already"):
+        calc.piston_force(cylinder="2x12", cylinder_count=1, stroke=100, pressure=4)
+    with pytest.raises(UsageError, match="several cylinders"):
+        calc.wagon(weight="14t", braked=80, cylinder="2x12", stroke=100, pressure=4)
 
 
 def test_a_cylinder_without_a_printed_stroke_is_trusted_only_without_one():

@@ -60,3 +60,9 @@ def test_the_template_saved_on_windows_gives_the_example(run, tmp_path):
     )
     assert own == shipped
     assert len(own["cases"]) == 6
+
+
+def test_an_empty_file_is_called_empty(tmp_path):
+    (tmp_path / "vehicle.toml").write_text("\n")
+    with pytest.raises(InputError, match="the file is empty"):
+        calc.rigging(file=tmp_path / "vehicle.toml")

@@ -31,6 +31,13 @@ class Found:
     basis: str
 
 
+def _outside(rows: list[Row], column: str, at: float, parameter: str) -> GapError:
+    known = {row[column] for row in rows}
+    remedy = "Stay within that range" + (", or set `extrapolate`." if len(known) > 1 else ".")
+    subject = f"{shown(at)} is outside the data, which has {listed(known)}: a force there"
+    return missing(Gap.NOT_PRINTED, parameter, subject, remedy)
+
+
 def _along(sheet: Worksheet, rows: list[Row], column: str, at: float, what: str, parameter: str) -> float:
     """The force at `at` on the line through the two nearest rows, or that of the row which is there."""
     points = defaultdict(list)
@@ -48,9 +55,7 @@ def _along(sheet: Worksheet, rows: list[Row], column: str, at: float, what: str,
         sheet.extrapolated, verb = True, "extrapolated"
         pair = [known[0], known[-1]]
     else:
-        remedy = "Stay within that range" + (", or set `extrapolate`." if len(known) > 1 else ".")
-        subject = f"{shown(at)} is outside the data, which has {listed(known)}: a force there"
-        raise missing(Gap.NOT_PRINTED, parameter, subject, remedy)
+        raise _outside(rows, column, at, parameter)
     low, high = (sheet.use(strongest(points[each]))["force_kgf"] for each in pair)
     tell = sheet.doubt if verb == "extrapolated" else sheet.note
     tell(f"{what} {verb} from {shown(pair[0])} and {shown(pair[1])} {_UNITS[column]}.")
@@ -134,7 +139,7 @@ def _computed(
         sheet.note(f"The return spring ({table_id}) is not printed, but fitted to the printed forces.")
     if table_id not in tables:
         sheet.note(f"The spring is that of the same cylinder in {table_id}, which is for another brake.")
-    mind_pressure(sheet, chosen_forces(sheet), pressure)
+    mind_pressure(sheet, forces, pressure)
     force = sheet.work(
         "Piston force", physics.piston_force, "{A} × {p} − {F}", "kgf", A=area, p=pressure, F=spring
     )
@@ -159,6 +164,9 @@ def _between(sheet: Worksheet, rows: list[Row], column: str, at: float, paramete
             raise _unusable(there, f"the force at {shown(at)} {_UNITS[column]}", parameter)
         sides = [row for row in rows if row[column] < at], [row for row in rows if row[column] > at]
         # Within the printed range, the side without a usable force is at fault.
+        can_extrapolate = "extrapolate" in sheet and len({row[column] for row in rows}) > 1
+        if not (all(sides) or usable or can_extrapolate):
+            raise _outside(rows, column, at, parameter)
         if all(sides) or not usable:
             side = next(each for each in sides if each and not sheet.usable(each, "force_kgf"))
             raise _unusable(side, f"the force next to {shown(at)} {_UNITS[column]}", parameter)

@@ -162,7 +162,7 @@ def _match(sheet: Worksheet, row: Row) -> Row:
 
 
 def matching_classes(sheet: Worksheet) -> list[Row]:
-    """The class of every block that covers the sheet's weight. At least one of them is usable."""
+    """The class of every block that covers the sheet's weight. The usable ones, at least one, come first."""
     blocks = _blocks(sheet)
     if not blocks:
         raise _no_block(sheet)
@@ -172,4 +172,5 @@ def matching_classes(sheet: Worksheet) -> list[Row]:
     for table_id in dict.fromkeys(row["table_id"] for row in classes):
         if table_of(sheet, table_id).get("lost") and "block" not in sheet:
             sheet.note(f"Parts of {table_id} are lost, so further blocks may have covered this weight.")
+    classes.sort(key=lambda row: not sheet.usable([row], "a_mm", "b_mm"))
     return [_match(sheet, row) for row in classes]

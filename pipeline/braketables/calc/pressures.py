@@ -15,7 +15,7 @@ def is_at(row: Row, pressure: float) -> bool:
 
 
 def mind_pressure(sheet: Worksheet, rows: list[Row], pressure: float) -> None:
-    """Doubt a force that is computed at a pressure beyond those of `rows`, the forces of the chosen brake."""
+    """Doubt a force that is computed at a pressure beyond those of `rows`, the chosen cylinder's forces."""
     printed = {row["pressure_kgf_cm2"] for row in rows} - {None}
     if not printed:
         sheet.doubt(f"No pressure is printed for this choice, so it may not reach {shown(pressure)} kgf/cm2.")

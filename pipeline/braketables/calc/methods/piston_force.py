@@ -2,6 +2,7 @@
 
 from typing import Annotated
 
+from braketables.calc.cylinder_names import with_name_split
 from braketables.calc.forces import find_piston_force
 from braketables.calc.parameters import About, Amount, Extrapolate, Measure, Untrusted, cylinder_pressure
 from braketables.calc.result import Result
@@ -12,7 +13,7 @@ from braketables.query.store import Data
 @telling_readings
 def piston_force(
     *,
-    cylinder: Annotated[Amount, Measure("Nominal cylinder size", "inch")],
+    cylinder: Annotated[Amount, Measure("Nominal cylinder size, such as 12, 13k or 2x12", "inch")],
     stroke: Annotated[
         Amount | None, Measure("Piston stroke; none for a table that prints none", "mm", least=0)
     ] = None,
@@ -32,7 +33,7 @@ def piston_force(
 
     Gives `force_kgf` and its `basis`: printed, computed, interpolated or extrapolated.
     """
-    sheet = Worksheet(piston_force, locals())
+    sheet = Worksheet(piston_force, with_name_split(locals()))
     found = find_piston_force(
         sheet, sheet["cylinder"], sheet.given.get("pressure"), sheet.given.get("stroke")
     )

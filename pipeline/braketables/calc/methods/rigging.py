@@ -14,7 +14,7 @@ from braketables.errors import InputError
 from braketables.locations import bundled
 from braketables.query.names import ParameterError, invalid
 from braketables.query.store import Data
-from braketables.read.decode import read_text
+from braketables.read.decode import empty_file_error, read_text
 from braketables.read.toml import line_of, parse_toml
 
 HAND_BRAKE = "hand brake"
@@ -47,6 +47,8 @@ def rigging(
     sheet = Worksheet(rigging, locals())
     if text is None and file is not None:
         text = read_text(file)
+        if not text.strip():
+            raise empty_file_error(file)
     elif text is None or file is not None:
         raise invalid("file", "give either a file or its text", "`calc rigging --example` works an example.")
     source = "the TOML text" if file is None else file

@@ -4,6 +4,7 @@ from typing import Annotated
 
 from braketables import physics
 from braketables.calc import parameters
+from braketables.calc.cylinder_names import with_name_split
 from braketables.calc.forces import find_piston_force
 from braketables.calc.gaps import Gap, asked_brakes, brake_codes, gap_of, missing
 from braketables.calc.parameters import About, Amount, Extrapolate, Measure, Untrusted, percentage
@@ -56,7 +57,7 @@ def wagon(
 
     Gives `block_force_kgf`, `ratio` and `violations`, and the same with `loaded_` for the loaded state.
     """
-    sheet = Worksheet(wagon, locals())
+    sheet = Worksheet(wagon, with_name_split(locals()))
     sheet.one_of("piston_force", "cylinder")
     sheet.needs("stroke", "cylinder")
     sheet.needs("cylinder", "pressure", "stroke", "loaded_stroke", "brake_type", "position", "short_stroke")

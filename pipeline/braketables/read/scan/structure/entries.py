@@ -87,7 +87,10 @@ def _cut(phrase: list[Word], separators: list[Separator], ink: Ink, heading: boo
             close = not is_one_number(word.text.text) or (not heading and (separator.tight or separator.rule))
             # A long label may touch its number.
             labelled = not heading and word.is_text and _ENDS_IN_NUMBER.search(word.text.text)
-            if not (((word.is_figures and close) or labelled) and straddles(word, separator)):
+            in_title = phrase[-1].is_text
+            if not (
+                ((word.is_figures and close and not in_title) or labelled) and straddles(word, separator)
+            ):
                 continue
             if halves := split_at(word, _gap_near(word, separator.x, ink), ink):
                 for half in halves:
@@ -98,7 +101,8 @@ def _cut(phrase: list[Word], separators: list[Separator], ink: Ink, heading: boo
                 word = halves[1]
         words.append(word)
 
-    runs_across = any(word.is_text and straddles(word, each) for word in words for each in crossed)
+    text = words if words[-1].is_text else [word for word in words if word.is_text]
+    runs_across = any(straddles(word, each) for word in text for each in crossed)
     parts = [words[:1]]
     for index, word in enumerate(words[1:], 1):
         before = words[index - 1]

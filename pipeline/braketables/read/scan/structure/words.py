@@ -137,6 +137,9 @@ def glance(words: list[Word], ink: Ink, reader: Reader) -> None:
     unread = [word for word in words if not word.by_shape]
     for word, text in zip(unread, reader.glance([word.line(ink) for word in unread]), strict=True):
         word.text = text
+        # The quick reading may find nothing in what is plainly letters.
+        if not word.has_content and (ink.is_letter[word.marks] & (ink.widths[word.marks] > _DOT)).sum() > 1:
+            word.text = Text("a", 0.0)
 
 
 class WordFinder:

@@ -13,3 +13,9 @@ def test_doubt_shows_in_the_table_and_after_csv(tmp_path, cli):
     as_csv = cli(*arguments, "--format", "csv")
     assert "?" not in as_csv.out
     assert f"note: {table.out.count(' ?')} doubtful cell" in as_csv.err
+
+
+def test_an_empty_relations_file_is_called_empty(tmp_path, cli):
+    (tmp_path / "sums.toml").touch()
+    finished = cli("extract", write(tmp_path, ROWS), "--relations", tmp_path / "sums.toml")
+    assert (finished.code, "sums.toml: is empty" in finished.err) == (3, True)

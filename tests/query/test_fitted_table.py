@@ -101,5 +101,5 @@ def test_all_columns_can_be_asked_for(cli, made):
 
 
 def test_what_is_sorted_by_or_compared_is_shown_too(cli, made):
-    done = cli("query", "piston_forces", "Force-N>0", "--sort", "-confidence", "--data", made)
-    assert done.out.splitlines()[0].split()[-2:] == ["confidence", "force_n"]
+    done = cli("query", "piston_forces", "Pressure-kPa>0", "--sort", "-confidence", "--data", made)
+    assert done.out.splitlines()[0].split()[-2:] == ["confidence", "pressure_kpa"]

@@ -26,7 +26,7 @@ _COLUMN_KEYS = ("column", "column_A", "column_B")
 
 _REMEDY = (
     "Nothing was published. Compare the cells with the print in `braketables review`, then mend the raw "
-    "text, the table's layout or corrections.toml."
+    "text, the table's layout or corrections.toml. If the rows are right, correct the expectation."
 )
 _REMEDY_FOR_INTEGRITY = (
     "Nothing was published. The rows do not match the cells that they were made from. Unless two layouts "

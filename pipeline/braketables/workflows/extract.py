@@ -139,6 +139,11 @@ def extract(
     )
     declared = DeclaredRelations(Path(relations), FORMULAS) if relations else None
 
+    if declared and not declared.content.model_fields_set:
+        raise InputError(
+            "is empty", "Declare a [[relation]] in it; docs/relations.md has examples.", relations
+        )
+
     read = read_passages(paths, pages=pages, executor=executor, use_cache=use_cache, progress=progress)
     if join_pages:
         joined = joining.join_pages(passage.grid for passage in read.passages if passage.grid)

@@ -25,6 +25,10 @@ _DECIMAL_MARK = re.compile(rf"([{DECIMAL_MARKS}])\d+$")
 _WORKBOOKS = (".xlsx", ".xlsm")
 
 
+def _is_near(value: float, middle: float) -> bool:
+    return middle / _NEAR < abs(value) < middle * _NEAR
+
+
 def _mark_in(text: str, found: Sequence[Spelling]) -> str | None:
     """The decimal mark that a text shows: a comma, or a point for any other."""
     if not found or text.isdigit() or not (mark := _DECIMAL_MARK.search(without_marks(text))):
@@ -58,6 +62,14 @@ class Formats:
             abs(found[0].value) for text in texts if len(found := self._spelt[text]) == 1 and found[0].value
         ]
         middle = median(sizes) if sizes else None
+        # Size tells 1.25 from 1250 only if it does so for the whole column: 9,137 beside 45 may be thousands.
+        pairs = [found for text in texts if len(found := self._spelt[text]) == 2]
+        if (
+            middle
+            and len({_is_near(small.value, middle) for small, _ in pairs}) > 1
+            and not max(usual.decimals)
+        ):
+            middle = None
         own = {text: self._own(text, usual, middle) for text in texts}
         undecided = {text for text, format in own.items() if format is None}
         return {text: format or usual for text, format in own.items()}, undecided
@@ -123,9 +135,7 @@ class Formats:
         small, large = found = self._spelt[text]
         votes = {_mark_in(text, found) == self._mark} if self._mark else set()
         if middle and not self._declared_mark:
-            votes |= {
-                each is small for each in (small, large) if middle / _NEAR < abs(each.value) < middle * _NEAR
-            }
+            votes |= {each is small for each in (small, large) if _is_near(each.value, middle)}
         if not votes and self._is_workbook:
             votes = {_mark_in(text, found) == "."}
         if len(votes) != 1:

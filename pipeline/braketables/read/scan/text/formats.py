@@ -21,6 +21,7 @@ _UNSEEN = 0.003
 # probability that the gap is one.
 _GAP = re.compile(r"([-+]?\d+) (\d+)")
 _LOST_MARK = 0.9
+_POINT = re.compile(r"[.·](?=\d)")
 
 
 @lru_cache(maxsize=1 << 14)
@@ -55,6 +56,8 @@ class ColumnFormats:
             if column is not None:
                 self._in_column.update((column, trait) for trait in traits)
                 self._in_table.update(traits)
+        points = Counter(mark for reading in readings for mark in _POINT.findall(reading.text))
+        self._raised_points = points["·"] > points["."]
 
     def _beside(self, index: int, trait: Hashable) -> int:
         """How many other lines of the column have the trait. Headings have no column."""
@@ -76,6 +79,10 @@ class ColumnFormats:
     def length_share(self, index: int, text: str) -> float:
         """The share of the column's other numbers that have as many digits as a key."""
         return (self._beside(index, len(digits(text))) + 1) / (self._beside(index, "number") + 1)
+
+    def spelt(self, text: str) -> str:
+        """A number with its decimal point raised if most of the table's are."""
+        return _POINT.sub("·", text) if self._raised_points else text
 
     def applied(self, index: int, reading: Candidates) -> Candidates:
         """The readings of line `index`, weighted by its column."""

@@ -79,7 +79,7 @@ class Reader:
         for index, each in enumerate(readings):
             if index not in texts:
                 sure = self.confidence(doubts[index]) if index in numbers else each.chance
-                texts[index] = Text(each.text, sure, each.alternatives(), index in numbers)
+                texts[index] = Text(formats.spelt(each.text), sure, each.alternatives(), index in numbers)
         return reread_fraktur(lines, [texts[i] for i in range(len(lines))], self.tesseract, self.notices)
 
     def confidence(self, found: Signs) -> float:

@@ -170,6 +170,7 @@ def test_a_text_has_the_probability_of_all_its_paths():
 
 def test_keys_ignore_only_what_cannot_change_a_value():
     assert key("9·950¹") == key("9.950") != key("9,950")
+    assert spell('14¹"') == '14"'
     assert key("12 345") == key("12345")
     assert key(spell("1¹₁₆")) != key(spell("¹¹₁₆"))
 

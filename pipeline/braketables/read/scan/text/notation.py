@@ -30,6 +30,8 @@ _RESPELLINGS: tuple[tuple[re.Pattern[str], str | Callable[[re.Match[str]], str]]
     (re.compile(f" ?([{RAISED}]+)([{LOWERED}]+)"), _fraction),
     # PP-OCR often reads the denominator of a fraction a second time.
     (re.compile("(?<=[¼½¾])/?[24]"), ""),
+    # A stroke of an inch mark can be read a second time, as a footnote mark.
+    (re.compile('(?<=[0-9])¹(?=")'), ""),
     # Leader dots, but not the full stop of an abbreviation.
     (re.compile(rf"{LEADER}|( ?[.·]){{3,}}|( ?[.·]){{2}}$"), " "),
     # A sign, a point or a comma belongs to its digits, however widely it is spaced.

@@ -2,12 +2,13 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 from braketables.kinds.vocabulary import Condition, Meaning, as_unit_of, meaning_of
 from braketables.read.grid import Cell, Grid, Reading
+from braketables.read.passages import Passage
 from braketables.read.typed.dittos import resolve_dittos
 from braketables.repair.spelling import spellings
 from braketables.schema.units import Unit, find_unit
@@ -24,6 +25,8 @@ _ZERO_AS_LETTER = re.compile(r"^[OoQ]$")
 _FOOTNOTE_MARKS = re.compile(r"^[*†‡§ ]+|\s*(?:[*†‡§]+\)?|(?<=\d)[¹²³⁴-⁹]\)?|[¹⁴-⁹]\)|(?<= )\d\))$")
 # Numbers in one column lie within this factor of their neighbours.
 _ALIKE = 3
+# No table has more rows of headings.
+_HEADING_ROWS = 8
 
 
 @dataclass(eq=False)
@@ -314,3 +317,13 @@ def not_understood(columns: Sequence[Column]) -> str:
     """The end of a message that names columns."""
     names = ", ".join(column.name for column in columns[:6]) + (" and others" if len(columns) > 6 else "")
     return f"; {names} {'is' if len(columns) == 1 else 'are'} not understood" if columns else ""
+
+
+def speaks_of(passage: Passage, quantities: Collection[str], topics: Collection[str] = ()) -> bool:
+    """Whether the title or the first rows of a table name any of these."""
+    texts = [
+        passage.caption,
+        *(cell.text for row in passage.rows[:_HEADING_ROWS] for cell in row.cells.values()),
+    ]
+    meanings = (meaning_of(text, passage.origin != "typed") for text in texts if not looks_numeric(text))
+    return any({*each.quantities} & {*quantities} or each.topics & {*topics} for each in meanings)

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from braketables.kinds import headings
 from braketables.kinds.base import Draft, MisfitError, OtherSubjectError, Place, as_id
-from braketables.kinds.columns import RESTATE, not_understood, read_headings
+from braketables.kinds.columns import RESTATE, not_understood, read_headings, speaks_of
 from braketables.kinds.cylinders.axes import Roles
 from braketables.kinds.cylinders.labels import (
     LABEL_RANGES,
@@ -209,8 +209,7 @@ def _roles_in_best_shape(draft: Draft, grid: Grid, layout: CylinderLayout) -> Ro
     return roles
 
 
-def lay_out_grid(draft: Draft, layout: CylinderLayout, subject: str) -> None:
-    """Add the cells of a table whose main force is `subject`, one of FORCES."""
+def _lay_out(draft: Draft, layout: CylinderLayout, subject: str) -> None:
     if (grid := draft.passage.grid) is None:
         raise OtherSubjectError(
             "running text has no columns", "Save the table as CSV, or align its columns.", "file"
@@ -245,3 +244,14 @@ def lay_out_grid(draft: Draft, layout: CylinderLayout, subject: str) -> None:
         ]
         draft.found[f"{axis}s"] = given or list(dict.fromkeys(values))
     draft.found["brake_type"] = brake_type
+
+
+def lay_out_grid(draft: Draft, layout: CylinderLayout, subject: str) -> None:
+    """Add the cells of a table whose main force is `subject`, one of FORCES."""
+    try:
+        _lay_out(draft, layout, subject)
+    except MisfitError as misfit:
+        # Columns that make no sense, under headings that name no force, are those of another subject.
+        if misfit.unclear and draft.is_trial and not layout.strokes and not speaks_of(draft.passage, FORCES):
+            raise OtherSubjectError(misfit.cause, misfit.remedy, unclear=True) from None
+        raise

@@ -256,9 +256,9 @@ def _checked(
 
 def _valve_sizes(column: Column) -> Column:
     """The inches of each valve that goes by a size, as Kbr 12" does and V5 does not."""
-    sizes = {row: _VALVE_SIZE.search(cell.text) for row, cell in column.cells.items()}
-    if column.own.unit_of("valve"):
-        return column
+    # Where the inch mark has become the column's unit, the cells end in their number.
+    mark = '"' if column.own.unit_of("valve") else ""
+    sizes = {row: _VALVE_SIZE.search(cell.text + mark) for row, cell in column.cells.items()}
     return replace(
         column,
         cells={

@@ -222,8 +222,8 @@ def find_roles(table: HeadedGrid, layout: CylinderLayout) -> Roles:
             _role_of_numbers(column) if column in numeric else _role_of_words(column, not typed),
         )
     for column in (column for column in list(roles.not_understood) if column in numeric):
-        # Strange words above small numbers prove nothing, unless the caller says what the table is.
-        may_infer = layout.strokes or not typed or not column.own.text or "size" in roles.columns
+        # Small numbers prove nothing, unless the caller or a heading says what the table is.
+        may_infer = layout.strokes or "size" in roles.columns or names_piston(roles)
         if may_infer and (role := _role_by_values(column, roles)) and role not in roles.columns:
             roles.not_understood.remove(column)
             roles.columns[role] = column

@@ -9,6 +9,7 @@ from dataclasses import replace
 from functools import partial
 
 from braketables.kinds.base import Draft, MisfitError, OtherSubjectError, Record, Records, joined, row_of
+from braketables.kinds.columns import speaks_of
 from braketables.kinds.kind import Kind
 from braketables.kinds.levers import grid, search
 from braketables.kinds.levers.derivation import derive_lever
@@ -84,6 +85,10 @@ def _blocks_in(draft: Draft, layout: Layout, passage: Passage) -> list[Block]:
             "no row of lever dimensions was found", "Check the kind of table.", unclear=True
         )
     except MisfitError as misfit:
+        # The search is slow and finds rows in any large table, so a grid must show some sign of levers.
+        is_likely = not (draft.is_trial and passage.grid) or speaks_of(passage, (), ["lever"])
+        if misfit.unclear and not is_likely:
+            raise OtherSubjectError(misfit.cause, misfit.remedy) from None
         if draft.may_search(misfit, passage) and (blocks := search.find_blocks(passage)):
             return blocks
         raise

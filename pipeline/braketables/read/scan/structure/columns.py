@@ -85,9 +85,7 @@ def find_separators(
     width = int(max(boxes[:, 2].max(), above[:, 2].max(initial=0))) + 1
     cover, head_cover = bx.coverage(boxes, width), bx.coverage(above, width)
     cover = cover + bx.coverage(_over_blank_columns(heading, cover), width)
-    separators = [
-        Separator(rule.x, rule=rule) for rule in rules if _parts_body(rule, cover, len(body), ink.size)
-    ]
+    separators = [Separator(rule.x, rule=rule) for rule in rules if _parts_body(rule, cover, body, ink.size)]
     for start, end, left, right in _channels(cover):
         if not any(left <= each.x <= right for each in separators if each.rule):
             # Where the headings leave most room, and else in the middle.
@@ -123,9 +121,12 @@ def _over_blank_columns(heading: list[list[Word]], cover: Array) -> Array:
     return bx.as_boxes([])
 
 
-def _parts_body(rule: ColumnRule, cover: Array, lines: int, size: float) -> bool:
+def _parts_body(rule: ColumnRule, cover: Array, body: list[list[Word]], size: float) -> bool:
     """A rule that only the heading has, or a scratch, runs into the body's entries."""
-    near = cover[max(round(rule.x - size / 4), 0) : round(rule.x + size / 4) + 1]
+    lines = len(body)
+    # What lies above the body alone may be the stems of a heading's letters, and gets no benefit of doubt.
+    slack = size / 4 if rule.pieces[:, 3].max() > body[0][0].y else 0
+    near = cover[max(round(rule.x - slack), 0) : round(rule.x + slack) + 1]
     printed = bx.heights(rule.pieces).sum() > lines * size
     return printed or not len(near) or near.min() <= _CROSSING * lines
 

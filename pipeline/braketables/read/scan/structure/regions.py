@@ -115,6 +115,8 @@ class _Page:
                 continue
             kind, gap, edge = self._kind(line, box, columns), (hull[1] - edge) / self.size, hull[3]
             set_off = gap > _NEAR or self._is_ruled(box, box[3], hull[1])
+            # A lone phrase so far off is no row, whatever the quick reading makes of it.
+            kind = _Kind.TITLE if len(line) == 1 and gap > ROW_GAP and kind is not _Kind.LABEL else kind
             if gap > _SECTION_GAP or passed.count(_Kind.TITLE) > _TITLE_LINES or len(passed) > _BARE_LABELS:
                 break
             if kind is _Kind.LABEL and not set_off and self._is_ruled(box, edge, edge + _NEAR * self.size):

@@ -390,3 +390,10 @@ def test_a_layout_without_units_keeps_its_ids(tmp_path):
     (folder / "source.toml").write_text(f'format = 1\ntitle = "Old"\n[[table]]\n{entry}\n')
     first = curate(tmp_path / "raw").rows["piston_forces"][0]
     assert (first["cell_id"], first["position"]) == ("t:7in:4.4at:55mm", "goods")
+
+
+def test_a_subheading_between_rows_that_is_cut_at_a_column_is_one(tmp_path):
+    rows = [["Zoll", *(f"{stroke} mm" for stroke in STROKES)]]
+    for pressure, subheading in ((2.9, ["Druck 2.9 at"]), (4.4, ["", "", "Druck 4.4", "at"])):
+        rows += [subheading, *([row[0], *row[2:]] for row in plain(pressures=[pressure])[1:])]
+    assert forces(read(tmp_path, rows).rows) == forces(read(tmp_path, plain()).rows)

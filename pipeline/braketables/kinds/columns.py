@@ -242,6 +242,9 @@ def _take_unit_from_cells(column: Column) -> None:
 
 def _subheadings(cells: Sequence[Cell], columns: Sequence[Column], damaged: bool) -> Iterator[Subheading]:
     """Words alone in their row head the group of columns that they stand in, or else the whole table."""
+    if 1 < len(cells) < len(columns) / 2 and cells[-1].column - cells[0].column == len(cells) - 1:
+        # A scan's column rules may cut through them.
+        cells = [replace(cells[0], text=" ".join(cell.text for cell in cells))]
     for cell in cells:
         own: set[int] | None = set(range(cell.column, cell.column + cell.column_span))
         if len(cells) == 1:

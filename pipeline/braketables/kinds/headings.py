@@ -4,7 +4,7 @@ import re
 
 from rapidfuzz import fuzz
 
-BRAKE_CODE = re.compile(r"\b(?:Hik|Kk|K|W)(?:ss|[gpsd])?br\b", re.IGNORECASE)
+BRAKE_CODE = re.compile(r"\b(?:Hik|Kk|K|W)(?:ss|[gpsd])?br(?:\b|(?=u\. ))", re.IGNORECASE)
 _FOLDED = str.maketrans("äöüß", "aous")
 
 

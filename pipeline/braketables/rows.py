@@ -44,6 +44,10 @@ def number_text(value: float, digits: int | None = None) -> str:
     return repr(value + 0).removesuffix(".0")
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
 def printable(text: str) -> str:
     """`text` with a visible escape for each character that would steer a terminal.
 

@@ -17,8 +17,9 @@ from braketables.cli.options import (
     unit_list,
 )
 from braketables.cli.output import Format, FormatOption, print_rows
-from braketables.cli.pages import counted, pages_in_words
+from braketables.cli.pages import pages_in_words
 from braketables.errors import InputError, PartialError
+from braketables.rows import counted
 from braketables.terminal import page_progress, say, shell_word
 
 if TYPE_CHECKING:

@@ -16,16 +16,17 @@ from braketables.cli.options import (
     unit_list,
 )
 from braketables.cli.output import AllColumnsOption, Format, FormatOption, print_json, print_rows
-from braketables.cli.pages import counted, pages_in_words
+from braketables.cli.pages import pages_in_words
 from braketables.errors import BrakeTablesError, InputError, PartialError
-from braketables.rows import printable, to_csv, to_table
+from braketables.read.grid import SURELY_BLANK
+from braketables.rows import counted, printable, to_csv, to_table
 from braketables.schema.fields import DATASETS
 from braketables.schema.status import TRUSTED
 from braketables.terminal import page_progress, print_text, say
 
 _DOUBT_COLUMNS = ("cell_id", "raw_text", "value", "status", "reason")
-# The confidence from which a reading is sure. A blank cell is marked only if ink in it was not explained.
-_SURE, _SURELY_BLANK = 0.99, 0.9
+# The confidence from which a reading is sure.
+_SURE = 0.99
 _DOUBT_MARK = "?"
 _MOST_PAGES_LISTED = 3
 
@@ -39,7 +40,7 @@ def _doubtful(table: dict[str, Any]) -> set[tuple[int, int]]:
             cell["status"] not in TRUSTED
             if "status" in cell
             else cell["confidence"] is not None
-            and cell["confidence"] < (_SURE if cell["text"] else _SURELY_BLANK)
+            and cell["confidence"] < (_SURE if cell["text"] else SURELY_BLANK)
         )
     }
 

@@ -1,15 +1,13 @@
-"""Counts and lists of pages, in words."""
+"""Lists of pages, in words."""
 
 from collections import defaultdict
 from collections.abc import Iterable
 from itertools import groupby
 from pathlib import Path
 
+from braketables.rows import counted
+
 _MOST_FILES = 6
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def pages_in_words(pages: Iterable[tuple[str, int | None]]) -> str:

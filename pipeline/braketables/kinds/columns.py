@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 from braketables.kinds.vocabulary import Condition, Meaning, as_unit_of, meaning_of
-from braketables.read.grid import Cell, Grid, Reading
+from braketables.read.grid import SURELY_BLANK, Cell, Grid, Reading
 from braketables.read.passages import Passage
 from braketables.read.typed.dittos import resolve_dittos
 from braketables.repair.spelling import spellings
@@ -15,8 +15,6 @@ from braketables.schema.units import Unit, find_unit
 
 # Dashes and dots stand where a table has no value.
 NIL = re.compile(r"[\s—–\-.…·]*")
-# A scanned cell without text is blank in print from this confidence on; below it, it has unread ink.
-SURELY_BLANK = 0.9
 RESTATE = (
     "Check the kind of table. If it is right, make the headings plainer, or restate them in source.toml."
 )

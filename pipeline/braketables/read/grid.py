@@ -10,6 +10,9 @@ Box = tuple[int, int, int, int]
 # "ocr": another program's text, where glyph confusions must say so. "typed": keyed in by a person.
 Origin = Literal["scan", "ocr", "typed"]
 
+# A scanned cell without text is blank in print from this confidence on; below it, it has unread ink.
+SURELY_BLANK = 0.9
+
 
 @dataclass(frozen=True)
 class Reading:

@@ -1,5 +1,6 @@
 """The expectations/ folder: declared relations, Great Expectations suites and floors."""
 
+import math
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -13,6 +14,8 @@ from braketables.read.toml import read_toml
 from braketables.repair.relations.declarations import DeclaredRelations, Relation
 
 Share = Annotated[float, Field(ge=0, le=1)]
+# A floor leaves this much room below what its table reaches.
+_FLOOR_MARGIN = 0.8
 _FLOORS = "floors.toml"
 # This suite holds the rows against their cells, so a user's file of the same name only adds to it.
 _INTEGRITY = "suites/integrity.json"
@@ -70,3 +73,8 @@ class Expectations:
         floors += [file.table.get(layout.id) for file in reversed(self._floors)]
         floors += [file.default for file in reversed(self._floors)]
         return next((floor for floor in floors if floor is not None), 0.0)
+
+
+def floor_below(share: float) -> float:
+    """A floor for a table that trusts this share of its cells today, in twentieths."""
+    return math.floor(_FLOOR_MARGIN * share * 20) / 20

@@ -1,6 +1,5 @@
 """A source's tables laid out, with each decision of its corrections.toml handed to its cell."""
 
-import math
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -13,6 +12,7 @@ from braketables.read.typed.number_formats import could_show
 from braketables.repair.resolver import Resolution
 from braketables.repair.verdicts import Verdict
 from braketables.sources.corrections import Correction, Corrections, Pin, in_words
+from braketables.sources.expectations import floor_below
 from braketables.sources.reading import Reader
 from braketables.sources.rereading import tables
 from braketables.sources.rereading.cells import ReadCell, Tie, is_scanned, read_cells
@@ -20,8 +20,6 @@ from braketables.sources.rereading.decisions import ScannedTable, tie_decisions
 from braketables.sources.rereading.last_build import LastBuild, Memo, TableMemo, on_todays_page
 from braketables.sources.source import Source
 
-# A floor that is lowered leaves as much room as that of a new table.
-_FLOOR_MARGIN = 0.8
 _MOST_NAMED = 4
 _WORKBOOKS = (".xlsx", ".xlsm")
 _THEN_FORMAT_2 = "When its tables are right, set format = 2 there."
@@ -256,7 +254,7 @@ class LaidOut:
             table in self.memo.tables or any(each.table == table for each in self.untied)
         ):
             return declared
-        lowered = math.floor(_FLOOR_MARGIN * share * 20) / 20
+        lowered = floor_below(share)
         what = (
             f"is {share:.0%} trusted, below the floor of {declared:.0%} that was set for an earlier reading"
         )

@@ -1,6 +1,5 @@
 """Writes the commented text of source.toml."""
 
-import math
 import textwrap
 from collections.abc import Mapping
 
@@ -8,11 +7,10 @@ import tomlkit
 
 from braketables.kinds import headings
 from braketables.schema.status import TRUSTED
+from braketables.sources.expectations import floor_below
 from braketables.sources.source import FORMAT
 from braketables.workflows.recognise import Found
 
-# A new table's floor leaves this much room below what it reaches today.
-_FLOOR_MARGIN = 0.8
 _NOTES = {
     "index": "which table of the page",
     "grid": "which table of the text",
@@ -80,7 +78,7 @@ def table_entry(table_id: str, file: str, found: Found, assumed: Mapping[str, st
             + "\n"
         )
     cells, trusted = cell_counts(found)
-    keys["least_trusted_share"] = math.floor(_FLOOR_MARGIN * trusted / cells * 20) / 20
+    keys["least_trusted_share"] = floor_below(trusted / cells)
     notes = _NOTES | ({"units": f"assumed, as none is printed, for: {', '.join(assumed)}"} if assumed else {})
     return (
         "\n".join(["", *_comment(headings.repaired(found.draft.title)), "[[table]]", *_lines(keys, notes)])

@@ -8,6 +8,7 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from braketables.repair.spelling import show
+from braketables.rows import counted
 from braketables.schema.status import MEANINGS, TRUSTED, Status
 
 TEMPLATES = Path(__file__).parent / "templates"
@@ -30,10 +31,6 @@ def number_text(value: float | None, digits: int = 10) -> str:
 def value_text(cell: Mapping[str, Any]) -> str:
     """A cell's value with the decimals that it has in print; empty if it has none."""
     return "" if cell["value"] is None else show(cell["value"], cell["decimals"])
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def environment(*further_templates: Path) -> Environment:

@@ -59,7 +59,10 @@ def label(content: str) -> str:
 
 def random_content(rng: Random) -> str:
     kinds = (_number, _marked_number, _fraction, _compound, _words, _mixed, _mark)
-    content = rng.choices(kinds, (58, 11, 11, 7, 7, 3, 3))[0](rng)
+    content = rng.choices(kinds, (58, 10, 11, 7, 7, 4, 3))[0](rng)
+    if rng.random() < 0.06:
+        # Round numbers are common, and in old-style figures they look like small letters.
+        content = re.sub("[0-9]", lambda found: rng.choice(("0", "0", "1", "1", "2", found[0])), content)
     if content and "…" not in content and rng.random() < 0.05:
         return rng.choice(("…" + content, "… " + content, content + "…", content + " …"))
     return content
@@ -67,10 +70,7 @@ def random_content(rng: Random) -> str:
 
 def _digits(rng: Random, count: int) -> str:
     # 3 and 8 are confused most, and 1 with rules; equal neighbours are hard for CTC.
-    digits = rng.choices("0123456789", (13, 13, 9, 14, 9, 11, 10, 8, 13, 10), k=count)
-    if rng.random() < 0.07:
-        # Round numbers are common, and in old-style figures they look like small letters.
-        digits = rng.choices("00112", k=count)
+    digits = rng.choices("0123456789", (12, 13, 9, 14, 9, 11, 10, 8, 12, 10), k=count)
     return "".join(digits[n - 1] if n and rng.random() < 0.05 else digit for n, digit in enumerate(digits))
 
 
@@ -84,7 +84,7 @@ def _number(rng: Random) -> str:
         return _whole(rng) + ("." if rng.random() < 0.06 else "")
     decimals = _digits(rng, rng.choices((1, 2, 3, 4, 5), (30, 38, 22, 7, 3))[0])
     if kind < 0.74:
-        return _whole(rng) + rng.choices(".,·", (45, 32, 23))[0] + decimals
+        return _whole(rng) + rng.choices(".,·", (52, 27, 21))[0] + decimals
     if kind < 0.84:
         return rng.choices(".·,", (62, 35, 3))[0] + decimals
     mark = rng.choices(", .", (60, 30, 10))[0]
@@ -105,13 +105,11 @@ def _marked_number(rng: Random) -> str:
             ")" if rng.random() < 0.2 else ""
         )
         return number + note if rng.random() < 0.85 else note + gap + number
-    return number + rng.choice(("%", " %", "°", "°", "'", "’", '"', "”", "*", "*", "†", "*)", ",", ":"))
+    return number + rng.choice(("%", " %", "°", "°", "'", "’", '"', "”", "*", "*", "†", "*)", ",", "/"))
 
 
 def _fraction(rng: Random) -> str:
-    below = rng.choice(
-        (2, 2, 2, 3, 4, 4, 4, 8, 8, 8, 16, 16, 16, 32, 32, 32, 64, 10, 12, *rng.sample(range(5, 100), 3))
-    )
+    below = rng.choice((*(2, 4, 4, 8) * 4, 3, 16, 16, 16, 32, 32, 64, 10, 12, *rng.sample(range(5, 100), 3)))
     above = rng.randrange(1, below, 1 if below % 2 or rng.random() < 0.2 else 2)
     whole = "" if rng.random() < 0.25 else _digits(rng, rng.choice((1, 1, 1, 2, 2, 3)))
     if rng.random() < 0.1:
@@ -121,9 +119,29 @@ def _fraction(rng: Random) -> str:
 
 
 def _compound(rng: Random) -> str:
-    first, second = (rng.choices((_whole, _number, _fraction), (75, 17, 8))[0](rng) for _ in range(2))
+    first, second = (rng.choices((_whole, _number, _fraction), (64, 28, 8))[0](rng) for _ in range(2))
     joint = rng.choice(
-        (" ", " ", " ", " ", "-", "–", "–", "—", " – ", "×", " × ", ":", " : ", "/", "° ", "' ", "=", ", ")
+        (
+            " ",
+            " ",
+            " ",
+            " ",
+            "-",
+            "–",
+            "–",
+            "—",
+            "—",
+            " – ",
+            "×",
+            " × ",
+            ":",
+            " : ",
+            "/",
+            "° ",
+            "' ",
+            "=",
+            ", ",
+        )
     )
     return first + joint + second + {"° ": "'", "' ": '"'}.get(joint, "")
 
@@ -140,7 +158,10 @@ def _words(rng: Random) -> str:
 
 def _mixed(rng: Random) -> str:
     number, gap = rng.choice((_whole, _whole, _number))(rng), rng.choice(("", " ", " "))
-    if rng.random() < 0.5:
+    if rng.random() < 0.12:
+        # A cylinder's size, such as 10"k.
+        return _digits(rng, rng.randint(1, 2)) + rng.choice("\"”'") + gap + rng.choice("kdlKL")
+    if rng.random() < 0.55:
         return number + gap + (rng.choice(_UNITS) if rng.random() < 0.7 else _word(rng))
     return rng.choice(_PREFIXES) + rng.choice(("", " " + number, " " + number))
 

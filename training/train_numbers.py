@@ -8,7 +8,7 @@ The seed fixes every line and every initial weight. See docs/recogniser.md.
 import argparse
 import time
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from random import Random
 
@@ -22,8 +22,7 @@ from braketables.read.scan.boxes import Array
 from braketables.read.scan.text.networks import GAP, NUMBER_VIEW, NUMBERS, join
 from training.contents import ALPHABET, label, random_content
 from training.fonts import Face, load_faces
-from training.hard_cases import CoarsePress, hard_content, hard_fount
-from training.typesetting import Fount
+from training.founts import Fount
 from training.wear import Press
 
 Example = tuple[Array, str]
@@ -38,8 +37,6 @@ _MATRIX_RATE, _OTHER_RATE, _WEIGHT_DECAY = 0.008, 0.002, 0.03
 _WARM_UP_STEPS = 100
 # The share of the steps, at the end, over which the learning rate falls to nothing.
 _COOLING = 0.6
-# The second round refines the first, at this share of its learning rates.
-_SECOND_PACE = 0.4
 _REPORT_EVERY = 500
 
 
@@ -54,11 +51,11 @@ class Recogniser(nn.Module):
     def __init__(self) -> None:
         super().__init__()
         self.shapes = nn.Sequential(
-            _layer(1, 16, 5, stride=2, padding=2),
-            _layer(16, 48, 3, stride=2, padding=1),
-            _layer(48, 48, 3, padding=1),
-            _layer(48, 64, 3, stride=(2, 1), padding=1),
-            _layer(64, _CHANNELS, (NUMBER_VIEW.height // 8, 1)),
+            _layer(1, 32, 5, stride=2, padding=2),
+            _layer(32, 64, 3, stride=2, padding=1),
+            _layer(64, 64, 3, padding=1),
+            _layer(64, 96, 3, stride=(2, 1), padding=1),
+            _layer(96, _CHANNELS, (NUMBER_VIEW.height // 8, 1)),
         )
         self.context = nn.ModuleList(
             _layer(_CHANNELS, _CHANNELS, (1, 3), padding=(0, reach), dilation=(1, reach))
@@ -95,17 +92,15 @@ class Muon(torch.optim.Optimizer):
             kernel.mul_(1 - rate * _WEIGHT_DECAY).sub_(x.view(kernel.shape), alpha=rate)
 
 
-def examples(
-    press: Press, new_fount: Callable[[], Fount], new_content: Callable[[Random], str]
-) -> Iterator[Example]:
-    recent = deque[Example](maxlen=_REMEMBERED)
+def examples(faces: Sequence[Face], rng: Random) -> Iterator[Example]:
+    press, recent = Press(rng), deque[Example](maxlen=_REMEMBERED)
     while True:
-        fount = new_fount()
+        fount = Fount(faces, rng)
         for _ in range(_LINES_PER_FOUNT):
-            content = new_content(press.rng)
+            content = random_content(rng)
             recent.append((press.line(content, fount).strip(NUMBER_VIEW), label(content)))
             yield recent[-1]
-            yield press.rng.choice(recent)
+            yield rng.choice(recent)
 
 
 def batches(stream: Iterator[Example]) -> Iterator[list[Example]]:
@@ -139,13 +134,12 @@ def _rate(step: int, steps: int) -> float:
     return min((step + 1) / _WARM_UP_STEPS, 1, (1 - step / steps) / _COOLING)
 
 
-def train(model: Recogniser, stream: Iterator[Example], steps: int, pace: float) -> None:
-    """`pace` is a factor on the learning rates."""
+def train(model: Recogniser, stream: Iterator[Example], steps: int) -> None:
     kernels = [layer[0].weight for layer in (*model.shapes[1:], *model.context)]
     others = [weight for weight in model.parameters() if all(weight is not kernel for kernel in kernels)]
     optimisers = [Muon(kernels), torch.optim.AdamW(others, _OTHER_RATE, weight_decay=0)]
     schedules = [
-        torch.optim.lr_scheduler.LambdaLR(each, lambda step: pace * _rate(step, steps)) for each in optimisers
+        torch.optim.lr_scheduler.LambdaLR(each, lambda step: _rate(step, steps)) for each in optimisers
     ]
     total = 0.0
     for step, batch in zip(range(1, steps + 1), batches(stream), strict=False):
@@ -159,15 +153,6 @@ def train(model: Recogniser, stream: Iterator[Example], steps: int, pace: float)
         if step % _REPORT_EVERY == 0:
             print(f"step {step}: loss {total / _REPORT_EVERY:.3f}, {time.process_time():.0f} s", flush=True)
             total = 0.0
-
-
-def first_round(model: Recogniser, faces: Sequence[Face], rng: Random, steps: int) -> None:
-    train(model, examples(Press(rng), lambda: Fount(faces, rng), random_content), steps, 1)
-
-
-def second_round(model: Recogniser, faces: Sequence[Face], rng: Random, steps: int) -> None:
-    stream = examples(CoarsePress(rng), lambda: hard_fount(faces, rng), hard_content)
-    train(model, stream, steps, _SECOND_PACE)
 
 
 def export(model: Recogniser, file: Path) -> None:
@@ -194,7 +179,7 @@ def main() -> None:
     )
     parser.add_argument("--fonts", type=Path, default=Path("build/fonts"), help="where to keep font packages")
     parser.add_argument("--out", type=Path, default=NUMBERS.file)
-    parser.add_argument("--steps", type=int, nargs=2, default=(9500, 2400), help="of the two rounds")
+    parser.add_argument("--steps", type=int, default=24_000)
     parser.add_argument("--seed", type=int, default=0)
     arguments = parser.parse_args()
     # Threads would change the order of sums, and with it the result.
@@ -203,9 +188,7 @@ def main() -> None:
     cv2.setNumThreads(0)
     torch.manual_seed(arguments.seed)
     model = Recogniser().to(memory_format=torch.channels_last)
-    faces = load_faces(arguments.fonts)
-    first_round(model, faces, Random(arguments.seed), arguments.steps[0])
-    second_round(model, faces, Random(arguments.seed + 1), arguments.steps[1])
+    train(model, examples(load_faces(arguments.fonts), Random(arguments.seed)), arguments.steps)
     export(model, arguments.out)
 
 

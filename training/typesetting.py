@@ -5,143 +5,19 @@ Lengths are in units of `SIZE`, the height of a digit.
 """
 
 import re
-from collections.abc import Sequence
 from dataclasses import replace
-from random import Random
 
 import cv2
 import numpy as np
 
 from braketables.read.scan.boxes import Array
 from braketables.read.scan.text.notation import LOWERED, RAISED
-from training.fonts import FLAT_THREES, SIZE, Face, Glyph
+from training.fonts import SIZE, Glyph
+from training.founts import Fount, bar, scaled
 
 HEIGHT, BASELINE = round(2.5 * SIZE), round(1.75 * SIZE)
-_DASH_LENGTHS = {"-": (0.3, 0.58), "–": (0.62, 1.0), "—": (1.15, 2.0)}
-_TERMINALS = {
-    "2": ((0.2, 0.27),),
-    "3": ((0.22, 0.23), (0.18, 0.75)),
-    "5": ((0.18, 0.75),),
-    "6": ((0.78, 0.2),),
-    "9": ((0.22, 0.8),),
-}
 _PLAIN = str.maketrans(RAISED + LOWERED, "0123456789" * 2)
 _PARTS = re.compile(f"[{RAISED}]+[{LOWERED}]+|[{RAISED}]+\\)?|.")
-
-
-def _scaled(glyph: Glyph, across: float, up: float) -> Glyph:
-    height, width = glyph.pixels.shape
-    shape = (max(round(width * across), 1), max(round(height * up), 1))
-    pixels = cv2.resize(glyph.pixels, shape, interpolation=cv2.INTER_LINEAR)
-    return Glyph(pixels, glyph.left * across, glyph.top * up, glyph.advance * across)
-
-
-def _in_place_of(own: Glyph, other: Glyph, *, keep_width: bool = False) -> Glyph:
-    """The shape of `other` with the height and position of `own`."""
-    up = len(own.pixels) / len(other.pixels)
-    pixels = _scaled(other, up if keep_width else own.pixels.shape[1] / other.pixels.shape[1], up).pixels
-    return Glyph(pixels, (own.advance - pixels.shape[1]) / 2, own.top, own.advance)
-
-
-def _bar(length: float, thickness: float, top: float, bearing: float = 0) -> Glyph:
-    pixels = np.full((max(round(thickness), 1), max(round(length), 1)), 255, np.uint8)
-    return Glyph(pixels, bearing, top, length + 2 * bearing)
-
-
-def _with_balls(glyph: Glyph, places: Sequence[tuple[float, float]], radius: float) -> Glyph:
-    """With round terminals, at shares of the width and height. They nearly close a 3 into an 8."""
-    pixels = glyph.pixels.copy()
-    height, width = pixels.shape
-    ink = np.argwhere(pixels > 127)[:, ::-1]
-    for x, y in places if len(ink) else ():
-        wanted = np.array([x * width, y * height])
-        nearest = ink[np.linalg.norm(ink - wanted, axis=1).argmin()]
-        centre = np.rint((wanted + nearest) / 2).astype(int).tolist()
-        cv2.circle(pixels, centre, round(radius), 255, -1, cv2.LINE_AA)
-    return replace(glyph, pixels=pixels)
-
-
-def _with_flag(one: Glyph, drop: float, thickness: int) -> Glyph:
-    """The 1 of German faces, whose long flag makes it look like a 4."""
-    pixels = np.pad(one.pixels, ((0, 0), (3, 0)))
-    stem = int(pixels[: len(pixels) // 2].sum(axis=0).argmax())
-    cv2.line(
-        pixels, (stem, 1), (max(stem - SIZE // 4, 0), round(drop * len(pixels))), 255, thickness, cv2.LINE_AA
-    )
-    return replace(one, pixels=pixels, left=one.left - 3)
-
-
-class Fount:
-    """A face as an imaginary foundry cast it: with its own widths and marks, and some borrowed figures."""
-
-    def __init__(self, faces: Sequence[Face], rng: Random) -> None:
-        self.rng = rng
-        face, donor = rng.choices(faces, [face.weight for face in faces], k=2)
-        self.glyphs = faces[0].glyphs | face.glyphs
-        self.middle = 0.36 if face.has_old_style_figures else 0.5
-        self._vary_figures(face, donor, faces)
-        self._vary_marks(face)
-        self.tracking = SIZE * (rng.uniform(-0.07, 0.1) if rng.random() < 0.9 else rng.uniform(0.1, 0.22))
-        if not face.has_old_style_figures and rng.random() < 0.06:
-            # Tabulating machines print broad figures far apart.
-            self.tracking, breadth = SIZE * rng.uniform(0.15, 0.5), rng.uniform(1, 1.45)
-            self.glyphs |= {c: _scaled(self.glyphs[c], breadth, 1) for c in "0123456789.,"}
-        self.unevenness = SIZE * rng.uniform(0, 0.06 if face.is_typewriter else 0.025)
-
-    def _vary_figures(self, face: Face, donor: Face, faces: Sequence[Face]) -> None:
-        rng, glyphs = self.rng, self.glyphs
-        for digit in "023456789":
-            if rng.random() < 0.12:
-                glyphs[digit] = _in_place_of(glyphs[digit], donor.glyphs[digit])
-        if not face.has_old_style_figures and rng.random() < 0.3:
-            radius = SIZE * rng.uniform(0.07, 0.13)
-            for digit, places in _TERMINALS.items():
-                glyphs[digit] = _with_balls(glyphs[digit], places, radius)
-        if rng.random() < (0.4 if face.is_typewriter else 0.18):
-            flat = [other.glyphs[c] for other in faces for c in FLAT_THREES if c in other.glyphs]
-            own = [face.glyphs[c] for c in FLAT_THREES if c in face.glyphs]
-            glyphs["3"] = _in_place_of(glyphs["3"], rng.choice(own or flat))
-        if rng.random() < (0.5 if face.has_old_style_figures else 0.02):
-            glyphs["1"] = _in_place_of(
-                glyphs["1"], _scaled(glyphs["I"], rng.uniform(1.1, 1.7), 1), keep_width=True
-            )
-        elif face.is_typewriter and rng.random() < 0.5:
-            glyphs["1"] = glyphs["l"]
-        elif rng.random() < 0.15:
-            glyphs["1"] = _with_flag(glyphs["1"], rng.uniform(0.2, 0.42), rng.randint(1, 3))
-        if not face.has_old_style_figures and rng.random() < 0.1:
-            # Many typewriters and early modern faces let some figures hang below the line.
-            for digit in "34579":
-                glyph = _scaled(glyphs[digit], 1, rng.uniform(1, 1.15))
-                glyphs[digit] = replace(glyph, top=glyphs[digit].top - SIZE * rng.uniform(0, 0.12))
-        for digit in "0123456789":
-            glyphs[digit] = _scaled(glyphs[digit], rng.uniform(0.93, 1.07), rng.uniform(0.97, 1.03))
-
-    def _vary_marks(self, face: Face) -> None:
-        rng, glyphs = self.rng, self.glyphs
-        weight, room = rng.uniform(0.9, 1.5), rng.choice((0.6, 0.75, 1, 1, 1, 1.2, 1.6, 2))
-        for mark in ".,":
-            glyph = _scaled(glyphs[mark], weight, weight * rng.uniform(0.85, 1.1 if mark == "," else 1.25))
-            advance = max(
-                glyphs[mark].advance * (min(room, 1) if face.is_typewriter else room), glyph.pixels.shape[1]
-            )
-            top = glyph.top + SIZE * rng.uniform(-0.04, 0.04)
-            glyphs[mark] = Glyph(glyph.pixels, (advance - glyph.pixels.shape[1]) / 2, top, advance)
-        rise = SIZE * rng.uniform(self.middle - 0.08, self.middle + 0.3)
-        glyphs["·"] = replace(glyphs["."], top=rise + len(glyphs["."].pixels) / 2)
-        thickness, top = SIZE * rng.uniform(0.06, 0.13), SIZE * rng.uniform(0.3, self.middle + 0.1)
-        for dash, lengths in _DASH_LENGTHS.items():
-            glyphs[dash] = _bar(SIZE * rng.uniform(*lengths), thickness, top, SIZE * rng.uniform(0.02, 0.16))
-        if rng.random() < 0.3:
-            glyphs["×"] = glyphs["x"]
-        if rng.random() < 0.6:
-            # In metal type the signs fill a whole em.
-            width, height = round(SIZE * rng.uniform(0.9, 1.7)), round(SIZE * rng.uniform(0.8, 1.25))
-            plus = np.zeros((height, width), np.uint8)
-            plus[height // 2 - 1 :][: round(thickness)] = plus[:, width // 2 - 1 :][
-                :, : rng.randint(2, 4)
-            ] = 255
-            glyphs["+"] = Glyph(plus, 2, top + height / 2, width + SIZE * rng.uniform(0.1, 0.25))
 
 
 class Setter:
@@ -151,6 +27,7 @@ class Setter:
         self.fount, self.rng = fount, fount.rng
         self.placed: list[tuple[Array, int, int]] = []
         self.x = 0.0
+        self.small_breadth, self.small_weight = self.rng.uniform(1, 1.45), self.rng.choice((1, 1, 2, 3))
 
     def put(self, glyph: Glyph, rise: float = 0) -> None:
         dx, dy = (self.rng.gauss(0, self.fount.unevenness) for _ in range(2))
@@ -184,14 +61,39 @@ class Setter:
             elif part in ".·" and re.fullmatch(r"\d\D\d", content[at - 1 : at + 2]) and rng.random() < 0.025:
                 # A point that did not print still leaves its gap.
                 self.x += glyphs[part].advance + self.fount.tracking
+            elif part in ".·":
+                self.put(self._battered(glyphs[part]), SIZE * rng.gauss(0, 0.025))
+            elif part.isdigit() and rng.random() < 0.025:
+                self.put(self._chipped(glyphs[part]))
             else:
                 self.put(glyphs.get(part, glyphs["S"]))
 
+    def _battered(self, point: Glyph) -> Glyph:
+        """A point is seldom round. If it always were, any oval one would be read as a comma."""
+        rng, pixels = self.rng, np.pad(point.pixels, 4)
+        centre = np.array(pixels.shape[::-1]) / 2
+        stretch = np.diag([rng.uniform(0.7, 1.2), rng.uniform(0.8, 1.35)])
+        stretch[0, 1] = rng.uniform(-0.55, 0.4)
+        pixels = cv2.warpAffine(
+            pixels, np.column_stack([stretch, centre - stretch @ centre]), pixels.shape[::-1]
+        )
+        return replace(point, pixels=pixels[1:-1, 1:-1], left=point.left - 3, top=point.top + 3)
+
+    def _chipped(self, glyph: Glyph) -> Glyph:
+        """Without a side or a corner. The recogniser must learn to doubt a digit that could be another."""
+        rng, (height, width) = self.rng, glyph.pixels.shape
+        y, x = np.mgrid[-0.5 : 0.5 : height * 1j, -0.5 : 0.5 : width * 1j]
+        angle = rng.choice((0, np.pi, np.pi, rng.uniform(0, 2 * np.pi), rng.uniform(0, 2 * np.pi)))
+        lost = x * np.cos(angle) + y * np.sin(angle) > rng.uniform(0.03, 0.15) + 0.2 * abs(np.sin(angle))
+        return replace(glyph, pixels=np.where(lost, np.uint8(0), glyph.pixels))
+
     def _small(self, text: str, scale: float, rise: float) -> None:
         for character in text:
-            glyph = _scaled(self.fount.glyphs[character], scale * 1.1, scale)
-            # Small type is cut with sturdier strokes.
-            self.put(replace(glyph, pixels=cv2.convertScaleAbs(glyph.pixels, alpha=1.6)), rise)
+            # Small type is cut broader, and with sturdier strokes.
+            glyph = self.fount.glyphs[character]
+            sturdy = cv2.dilate(glyph.pixels, np.ones((self.small_weight,) * 2, np.uint8))
+            glyph = scaled(replace(glyph, pixels=sturdy), scale * self.small_breadth, scale)
+            self.put(replace(glyph, pixels=cv2.convertScaleAbs(glyph.pixels, alpha=1.4)), rise)
             self.x -= self.fount.tracking / 2
 
     def _fraction(self, above: str, below: str) -> None:
@@ -207,20 +109,20 @@ class Setter:
             self.put(Glyph(stroke, -kern, (SIZE + height) / 2, width - 2 * kern))
             self._small(below, scale, -SIZE * rng.uniform(0, 0.15))
             return
-        scale, gap = rng.uniform(0.45, 0.7), SIZE * rng.uniform(0.07, 0.16)
+        scale, gap = rng.uniform(0.42, 0.7), SIZE * rng.uniform(0.03, 0.16)
         centre = SIZE * rng.uniform(0.33, 0.52)
-        pitch = self.fount.glyphs["0"].advance * scale * rng.uniform(1.05, 1.6)
+        pitch = self.fount.glyphs["0"].advance * scale * self.small_breadth * rng.uniform(0.95, 1.35)
         start, width = self.x, pitch * len(below)
         for digits, rise in ((above, centre + gap), (below, centre - gap - scale * SIZE)):
             for at, digit in enumerate(digits):
                 middle = start + width / 2 + pitch * (at + 0.5 - len(digits) / 2)
-                self.x = middle - self.fount.glyphs[digit].advance * scale * 0.55
+                self.x = middle - self.fount.glyphs[digit].advance * scale * self.small_breadth / 2
                 self._small(digit, scale, rise)
         # The bar is often made of one piece for each digit.
-        bar = _bar(pitch * rng.choice((1, rng.uniform(0.7, 1))), SIZE * rng.uniform(0.04, 0.1), centre + 1)
+        piece = bar(pitch * rng.choice((1, rng.uniform(0.7, 1))), SIZE * rng.uniform(0.04, 0.1), centre + 1)
         for at in range(len(below)) if rng.random() < 0.88 else ():
-            self.x = start + pitch * (at + 0.5) - bar.advance / 2
-            self.put(bar)
+            self.x = start + pitch * (at + 0.5) - piece.advance / 2
+            self.put(piece)
         self.x = start + width + 0.08 * SIZE
 
     def _leaders(self) -> None:
@@ -242,9 +144,12 @@ class Setter:
                 thickness = SIZE * (
                     rng.uniform(0.04, 0.2) if length > 1.35 * SIZE else rng.uniform(0.04, 0.08)
                 )
-                pixels, top = _bar(thickness, length, 0).pixels, rng.uniform(0.1 * SIZE, HEIGHT - length)
+                pixels, top = bar(thickness, length, 0).pixels, rng.uniform(0.1 * SIZE, HEIGHT - length)
+                if rng.random() < 0.3:
+                    gap_at = rng.randrange(len(pixels))
+                    pixels[gap_at : gap_at + rng.randint(3, 14)] = 0
             elif kind < 0.058:
-                pixels = _scaled(
+                pixels = scaled(
                     self.fount.glyphs[rng.choice("{}")], rng.uniform(0.8, 1.4), rng.uniform(1.7, 4)
                 ).pixels
                 top = rng.uniform(min(HEIGHT - len(pixels), 0) - 0.3 * SIZE, 0.4 * SIZE)
@@ -256,12 +161,12 @@ class Setter:
                 continue
             x = right + gap if side > 0 else left - gap - pixels.shape[1]
             self.placed.append((pixels, round(x), round(top)))
-        if rng.random() < 0.03 or not self.placed:
+        if rng.random() < 0.035 or not self.placed:
             length = (right - left + SIZE) * rng.uniform(0.2, 1)
-            top = BASELINE + SIZE * rng.choice((rng.uniform(0.02, 0.4), -rng.uniform(1.15, 1.4)))
-            bar = _bar(length, SIZE * rng.uniform(0.04, 0.1), 0).pixels
+            top = BASELINE + SIZE * rng.choice((rng.uniform(0, 0.4), -rng.uniform(1.15, 1.4)))
+            rule = bar(length, SIZE * rng.uniform(0.04, 0.1), 0).pixels
             self.placed.append(
-                (bar, round(rng.uniform(left - SIZE / 2, right + SIZE / 2 - length)), round(top))
+                (rule, round(rng.uniform(left - SIZE / 2, right + SIZE / 2 - length)), round(top))
             )
 
 

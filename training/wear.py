@@ -9,9 +9,11 @@ import cv2
 import numpy as np
 
 from braketables.read.scan.boxes import Array
+from braketables.read.scan.page.straighten import ENLARGED_SIZE, LEAST_SIZE
 from braketables.read.scan.text.line import Line
 from training.fonts import SIZE
-from training.typesetting import BASELINE, Fount, set_line
+from training.founts import Fount
+from training.typesetting import BASELINE, set_line
 
 _FIELD_SHAPE = (400, 2400)
 
@@ -34,19 +36,23 @@ class Press:
     def line(self, content: str, fount: Fount) -> Line:
         rng = self.rng
         image, top, bottom = set_line(content, fount)
-        printed = self._print(self._distort(image, top, bottom))
+        printed = self._print(self._distort(image, top, bottom), fount.is_typewriter)
         size = self.size(content)
         middle = (BASELINE - top) / SIZE - fount.middle + rng.gauss(0, 0.06 if rng.random() < 0.94 else 0.2)
         # The page stage measures type roughly, and old-style figures by their small digits.
         believed = rng.uniform(0.62, 1.1) if fount.middle < 0.5 else rng.triangular(0.75, 1.35, 1)
         # A total or a heading may be in another size than the table.
         believed *= rng.uniform(0.85, 1.4) if rng.random() < 0.06 else 1
-        return Line(self._scan(printed, size / SIZE), size * believed, size * middle)
+        scan = self._scan(printed, size / SIZE)
+        if size * believed < LEAST_SIZE:
+            zoom = ENLARGED_SIZE / (size * believed)
+            scan, size = cv2.resize(scan, None, fx=zoom, fy=zoom, interpolation=cv2.INTER_CUBIC), size * zoom
+        return Line(scan, size * believed, size * middle)
 
     def size(self, content: str) -> float:
         """The height of a digit in the scan, in pixels."""
         rng = self.rng
-        size = rng.choice((rng.uniform(11, 18), rng.uniform(15, 26), rng.uniform(20, 38)))
+        size = rng.uniform(*rng.choices(((9, 13), (12, 18), (15, 26), (20, 38)), (10, 25, 35, 30))[0])
         # Fractions and footnote marks cannot be read in the coarsest scans.
         return size if content.isascii() or "·" in content else max(size, rng.uniform(16, 24))
 
@@ -54,21 +60,25 @@ class Press:
         """Bends the glyphs into shapes that no font has, and slants and tilts the line."""
         rng, shape = self.rng, (bottom - top, image.shape[1])
         y, x = np.arange(top, bottom, dtype=np.float32)[:, None], np.arange(shape[1], dtype=np.float32)
-        slant = rng.gauss(0, 0.03) if rng.random() < 0.93 else rng.uniform(0.1, 0.3)
+        slant = rng.gauss(0, 0.03) if rng.random() < 0.92 else rng.uniform(0.1, 0.3)
         bend = rng.uniform(0.2, 1.35)
         from_x = x + slant * (y - BASELINE + SIZE / 2) + bend * self._noise(7, shape)
         from_y = y + rng.gauss(0, 0.008) * (x - shape[1] / 2) + bend * self._noise(7, shape)
         return cv2.remap(image, from_x, from_y, cv2.INTER_LINEAR).astype(np.float32) / 255
 
-    def _print(self, image: Array) -> Array:
+    def _print(self, image: Array, is_typed: bool) -> Array:
         """Ink spreads or starves: a blur, then a threshold that varies over the paper."""
         rng = self.rng
-        if rng.random() < 0.3:
+        if rng.random() < (0.35 if is_typed else 0.04):
+            # A fresh ribbon or a carbon copy fills the counters.
+            side = rng.randint(3, 6 if is_typed else 4)
+            image = cv2.dilate(image, cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (side, side)))
+        elif rng.random() < 0.3:
             # Heavier stems beside the same hairlines, as in a modern face.
             image = cv2.dilate(image, np.ones((1, rng.randint(2, 4)), np.uint8))
-        elif rng.random() < 0.06:
-            # A fresh ribbon or a carbon copy fills the counters.
-            image = cv2.dilate(image, np.ones((3, 3), np.uint8))
+        elif rng.random() < 0.12:
+            # Level hairlines fade first.
+            image = (image + cv2.erode(image, np.ones((3, 1), np.uint8))) / 2
         spread = rng.uniform(0.6, 2.1)
         image = cv2.GaussianBlur(image, (0, 0), spread * rng.uniform(0.8, 1.25), sigmaY=spread)
         image /= max(float(image.max()), 0.3)
@@ -100,6 +110,10 @@ class Press:
                 image = cv2.GaussianBlur(image, (3, 3), rng.uniform(0.35, 0.65))
         else:
             image = cv2.GaussianBlur(image, (0, 0), rng.triangular(0.3, 0.6 + 1.2 * scale, 0.4))
+            if rng.random() < 0.25:
+                # The other side of the leaf shows through.
+                through = self._noise(3 if scale > 0.5 else 1.3, image.shape) + self._noise(7, image.shape)
+                image += rng.uniform(0.03, 0.16) * float(image.max()) * through.clip(0, 2.5)
             if rng.random() < 0.25:
                 # A soft lens leaves a haze around the print.
                 image += rng.uniform(0.3, 1.2) * cv2.blur(image, (round(SIZE * scale / 3) | 1,) * 2)

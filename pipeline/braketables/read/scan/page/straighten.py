@@ -15,7 +15,7 @@ from braketables.read.scan.page.paper import LONGEST_SIDE, ink_mask
 _MAX_SKEW_DEGREES = 15
 # Smaller type is enlarged, so that a point or a hairline is more than a pixel. Larger type is reduced to save
 # time, but only so far that a table in type of half the page's size stays legible.
-_LEAST_SIZE, _ENLARGED_SIZE = 15.5, 21
+LEAST_SIZE, ENLARGED_SIZE = 15.5, 21
 _MOST_SIZE, _REDUCED_SIZE = 36, 28
 _MAX_STRAIGHT_PIXELS = 30_000_000
 # The displacement is computed at every this many pixels, and interpolated between.
@@ -74,7 +74,7 @@ class Frame:
 def straighten(dark: Array, marks: Array, size: float) -> tuple[Array, Frame, float]:
     """The page with level rows and upright columns, its frame, and its type size."""
     marks = marks[bx.between(bx.heights(marks) / size, *_LETTER_HEIGHTS)]
-    scale = (_ENLARGED_SIZE if size < _LEAST_SIZE else _REDUCED_SIZE if size > _MOST_SIZE else size) / size
+    scale = (ENLARGED_SIZE if size < LEAST_SIZE else _REDUCED_SIZE if size > _MOST_SIZE else size) / size
     scale = min(scale, math.sqrt(_MAX_STRAIGHT_PIXELS / dark.size), LONGEST_SIDE / max(dark.shape))
     left, top, right, bottom = bx.hull(marks)
     margin = round(_MARGIN * size)

@@ -91,7 +91,7 @@ def _legible(words: dict[int, Word], ink: Ink, reader: Reader) -> dict[int, Word
             word.downward = downward
             whole = word.line(ink)
             pictures.append(Line(whole.pixels[:, : round(_TRIAL * ink.size)], whole.size, whole.middle))
-        for (index, word), text in zip(rest.items(), reader.read_words(pictures), strict=True):
+        for (index, word), text in zip(rest.items(), reader.read_words(pictures, quickly=True), strict=True):
             # A column of digits, turned, reads as a few round letters over and over.
             if text.confidence > _LEGIBLE and len(set(filter(str.isalnum, text.text))) >= 3:
                 found[index] = word

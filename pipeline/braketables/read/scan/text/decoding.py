@@ -7,8 +7,8 @@ import numpy as np
 from braketables.read.scan.boxes import Array
 
 # A partial text that is this much less likely than the best is dropped: its cost would be over 10.
-_NEGLIGIBLE = 3e-5
-_BEAM = 12
+_NEGLIGIBLE = 5e-5
+_BEAM = 10
 
 
 def best_path(output: Array, alphabet: str) -> tuple[str, float]:
@@ -26,6 +26,12 @@ def best_path(output: Array, alphabet: str) -> tuple[str, float]:
     return " ".join("".join(characters).split()), sum(printed) / max(len(printed), 1)
 
 
+def least_certainty(output: Array, alphabet: str) -> float:
+    """The probability of the likeliest class at the most doubtful step. A space counts as a blank."""
+    nothing = output[:, 0] + output[:, 1 + alphabet.index(" ")]
+    return float(np.maximum(output.max(axis=1), nothing).min())
+
+
 def beam_search(output: Array, alphabet: str) -> dict[str, float]:
     """The likeliest texts, the best first, each with its probability summed over the paths that spell it."""
     options: list[list[tuple[str, float]]] = [[] for _ in output]
@@ -35,11 +41,14 @@ def beam_search(output: Array, alphabet: str) -> dict[str, float]:
     ):
         options[step].append((alphabet[index], chance))
     # Each text with the probability of all its paths, and of those that end in its last character.
-    beam = [("", 1.0, 0.0)]
+    beam, quiet, was_quiet = [("", 1.0, 0.0)], 1.0, False
     for blank, characters in zip(output[:, 0].tolist(), options, strict=True):
+        # A step with no character scales all texts alike.
         if not characters:
-            beam = [(text, total * blank, 0.0) for text, total, _ in beam]
+            quiet, was_quiet = quiet * blank, True
             continue
+        if was_quiet:
+            beam, was_quiet = [(text, total, 0.0) for text, total, _ in beam], False
         least = _NEGLIGIBLE * beam[0][1]
         closed = {text: total * blank for text, total, _ in beam if total * blank > least}
         running: dict[str, float] = defaultdict(float)
@@ -56,4 +65,4 @@ def beam_search(output: Array, alphabet: str) -> dict[str, float]:
         grown += [(text, chance, 0.0) for text, chance in closed.items()]
         beam = sorted(grown, key=lambda entry: -entry[1])[:_BEAM]
     # However long the line, its best text keeps a probability that can be divided by.
-    return {text: max(total, 1e-100) for text, total, _ in beam if total >= _NEGLIGIBLE * beam[0][1]}
+    return {text: max(total * quiet, 1e-100) for text, total, _ in beam if total >= _NEGLIGIBLE * beam[0][1]}

@@ -67,16 +67,16 @@ class Line:
         """The ink alone, at full contrast and with long gaps shortened."""
         first = max(round(self.middle - _MOST_REACH * self.size), 0)
         pixels = self.pixels[first : max(round(self.middle + _MOST_REACH * self.size), 0)]
-        inked = pixels > _FAINT
-        rows, columns = np.flatnonzero(inked.any(axis=1)), np.flatnonzero(inked.any(axis=0))
-        if not len(rows):
+        left, top, width, height = cv2.boundingRect((pixels > _FAINT).view(np.uint8))
+        if not width:
             return np.zeros((1, 1), np.uint8)
-        pixels = pixels[rows[0] : rows[-1] + 1]
-        x = np.arange(columns[0], columns[-1] + 1)
-        last_inked = columns[np.searchsorted(columns, x, side="right") - 1]
-        pixels = pixels[:, x[x - last_inked <= _LONGEST_GAP * self.size]]
-        above = round(first + rows[0] - (self.middle - _LEAST_REACH * self.size))
-        below = round(self.middle + _LEAST_REACH * self.size - (first + rows[-1] + 1))
+        pixels = pixels[top : top + height, left : left + width]
+        inked = pixels.max(axis=0) > _FAINT
+        if bytes(int(_LONGEST_GAP * self.size) + 1) in inked.tobytes():
+            x = np.arange(width)
+            pixels = pixels[:, x - np.maximum.accumulate(x * inked) <= _LONGEST_GAP * self.size]
+        above = round(first + top - (self.middle - _LEAST_REACH * self.size))
+        below = round(self.middle + _LEAST_REACH * self.size - (first + top + height))
         pixels = cv2.convertScaleAbs(pixels, alpha=255 / max(int(pixels.max()), _PALEST_PRINT))
         return cv2.copyMakeBorder(pixels, max(above, 0), max(below, 0), 0, 0, cv2.BORDER_CONSTANT)
 

@@ -9,6 +9,8 @@ RAISED, LOWERED = "⁰¹²³⁴⁵⁶⁷⁸⁹", "₀₁₂₃₄₅₆₇₈₉
 LEADER = "…"
 _PLAIN = str.maketrans(RAISED + LOWERED, "0123456789" * 2)
 _VULGAR = {unicodedata.normalize("NFKC", sign).replace("⁄", "/"): sign for sign in "¼½¾⅓⅔⅛⅜⅝⅞"}
+# Most readings are such numbers, and need no respelling.
+_PLAIN_NUMBER = re.compile("[-+]?[0-9]*([.,·][0-9]+)*")
 _FOOTNOTE = re.compile(f"[{RAISED}*†‡]+\\)?")
 _QUOTES = str.maketrans(dict.fromkeys("“”″", '"') | dict.fromkeys("‘’′´`", "'"))
 _ALIKE = str.maketrans("·–—−", ".---", " ")
@@ -43,6 +45,8 @@ _RESPELLINGS: tuple[tuple[re.Pattern[str], str | Callable[[re.Match[str]], str]]
 @lru_cache(maxsize=_CACHED)
 def spell(raw: str) -> str:
     """A recogniser's classes as text: 4¹₄ becomes 4¼ and 4⁵₁₆ becomes 4 5/16. Leader dots are dropped."""
+    if _PLAIN_NUMBER.fullmatch(raw):
+        return raw
     text = raw
     for pattern, replacement in _RESPELLINGS:
         text = pattern.sub(replacement, text)
@@ -55,6 +59,8 @@ def spell(raw: str) -> str:
 @lru_cache(maxsize=_CACHED)
 def key(text: str) -> str:
     """What is left without spaces, footnote marks and the styles of point and dash, which change no value."""
+    if _PLAIN_NUMBER.fullmatch(text):
+        return text.translate(_ALIKE)
     text = re.sub(r"(?<=\d) (?=\d+/\d)", "&", _FOOTNOTE.sub("", text).replace(LEADER, ""))
     return text.translate(_ALIKE)
 
@@ -97,6 +103,8 @@ def is_word(text: str) -> bool:
 @lru_cache(maxsize=_CACHED)
 def plausibility(text: str) -> float:
     """A weight for what the recognisers, which see a few characters at a time, read too readily."""
+    if _PLAIN_NUMBER.fullmatch(text):
+        return 1.0
     own = key(text)
     improper = any(
         int(above) >= int(below) for above, below in re.findall(r"&([0-9]{1,3})/([0-9]{1,3})", own)

@@ -1,16 +1,17 @@
 """Reading lines: the text stage's entry point."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 
+from braketables.read.scan.boxes import Array
 from braketables.read.scan.text import opinions
 from braketables.read.scan.text.confidence import Signs, confidence, signs
-from braketables.read.scan.text.decoding import best_path
+from braketables.read.scan.text.decoding import best_path, least_certainty
 from braketables.read.scan.text.formats import ColumnFormats
 from braketables.read.scan.text.fraktur import reread_fraktur
 from braketables.read.scan.text.line import Line, Text
 from braketables.read.scan.text.lookalikes import adapted
-from braketables.read.scan.text.networks import NUMBERS, WORDS, Steps, run_numbers, run_words
+from braketables.read.scan.text.networks import NUMBERS, QUICK_WORDS, WORDS, Steps, run_numbers, run_words
 from braketables.read.scan.text.notation import (
     digits,
     is_number,
@@ -24,6 +25,8 @@ from braketables.read.scan.text.tesseract import Tesseract
 _HIGHEST_WITH_LETTERS = 0.98
 # Two readings that are both surer than this say nothing of which way up a line is.
 _LEAST_DOUBT = 1e-3
+# Where the quick PP-OCR is this sure of every step, it is right about as often as the larger one.
+_QUICK_ENOUGH = 0.6
 
 
 @dataclass
@@ -33,7 +36,7 @@ class Reader:
     tesseract: Tesseract
     threads: int = 1
     notices: set[str] = field(default_factory=set)
-    _seen: dict[tuple[int, bytes], Steps] = field(default_factory=dict)
+    _seen: dict[Hashable, Steps] = field(default_factory=dict)
 
     def glance(self, lines: Sequence[Line]) -> list[Text]:
         """A quick reading of each line on its own, with "a" for each run of letters.
@@ -43,14 +46,15 @@ class Reader:
         found = (best_path(steps.probabilities, NUMBERS.alphabet) for steps in self._steps(lines))
         return [Text(spell(raw), sure, (), is_number(raw)) for raw, sure in found]
 
-    def read_words(self, lines: Sequence[Line]) -> list[Text]:
+    def read_words(self, lines: Sequence[Line], *, quickly: bool = False) -> list[Text]:
         """Each line as running text, such as a caption. The confidence is that of its average character."""
-        found = (best_path(output, WORDS.alphabet) for output in run_words(lines, self.threads))
+        outputs = run_words(QUICK_WORDS, lines, self.threads) if quickly else self._word_steps(lines)
+        found = (best_path(output, WORDS.alphabet) for output in outputs)
         return [Text(text, sure, (), is_number(text)) for text, sure in found]
 
     def uprightness(self, lines: Sequence[Line]) -> list[float]:
         """For each line, from 0 to 1, how much better it reads as it is than upside down."""
-        ways = (self.read_words(each) for each in (lines, [line.upside_down() for line in lines]))
+        ways = (self.read_words(each, quickly=True) for each in (lines, [line.upside_down() for line in lines]))
         upright, turned = ([max(1 - text.confidence, _LEAST_DOUBT) for text in way] for way in ways)
         return [other / (doubt + other) for doubt, other in zip(upright, turned, strict=True)]
 
@@ -64,7 +68,7 @@ class Reader:
         readings = [formats.applied(index, each) for index, each in enumerate(first)]
         asked = [index for index, each in enumerate(readings) if opinions.needs_second(each)]
         texts: dict[int, Text] = {}
-        for index, output in zip(asked, run_words([narrow[i] for i in asked], self.threads), strict=True):
+        for index, output in zip(asked, self._word_steps([narrow[i] for i in asked]), strict=True):
             own, second = readings[index], opinions.second(output)
             if (wordy := opinions.chance_of_text(own, second)) > 0.5:
                 text = with_endings_of(own.text, second.text)
@@ -86,9 +90,17 @@ class Reader:
         """Calibration overrides this, to collect the signs."""
         return confidence(found)
 
+    def _word_steps(self, lines: Sequence[Line]) -> list[Array]:
+        """PP-OCR's output: the quick one's, unless that has a doubt."""
+        outputs = run_words(QUICK_WORDS, lines, self.threads)
+        hard = [i for i, each in enumerate(outputs) if least_certainty(each, WORDS.alphabet) < _QUICK_ENOUGH]
+        for index, output in zip(hard, run_words(WORDS, [lines[i] for i in hard], self.threads), strict=True):
+            outputs[index] = output
+        return outputs
+
     def _steps(self, lines: Sequence[Line]) -> list[Steps]:
         """The number recogniser's output. Most lines have had a glance before they are read."""
-        keys = [(len(line.trimmed), line.trimmed.tobytes()) for line in lines]
+        keys = [(line.size, line.middle, len(line.pixels), line.pixels.tobytes()) for line in lines]
         new = {key: line for key, line in zip(keys, lines, strict=True) if key not in self._seen}
         self._seen.update(zip(new, run_numbers(list(new.values()), self.threads), strict=True))
         return [self._seen[key] for key in keys]

@@ -70,7 +70,7 @@ def random_content(rng: Random) -> str:
 
 def _digits(rng: Random, count: int) -> str:
     # 3 and 8 are confused most, and 1 with rules; equal neighbours are hard for CTC.
-    digits = rng.choices("0123456789", (12, 13, 9, 14, 9, 11, 10, 8, 12, 10), k=count)
+    digits = rng.choices("0123456789", (12, 13, 9, 15, 9, 11, 10, 8, 12, 10), k=count)
     return "".join(digits[n - 1] if n and rng.random() < 0.05 else digit for n, digit in enumerate(digits))
 
 

@@ -14,11 +14,11 @@ from training.fonts import FLAT_THREES, SIZE, Face, Glyph
 
 _DASH_LENGTHS = {"-": (0.3, 0.58), "–": (0.62, 1.0), "—": (1.15, 2.0)}
 _TERMINALS = {
-    "2": ((0.2, 0.27),),
-    "3": ((0.22, 0.23), (0.18, 0.75)),
-    "5": ((0.18, 0.75),),
-    "6": ((0.78, 0.2),),
-    "9": ((0.22, 0.8),),
+    "2": ((0.15, 0.22),),
+    "3": ((0.2, 0.18), (0.1, 0.8)),
+    "5": ((0.1, 0.8),),
+    "6": ((0.8, 0.14),),
+    "9": ((0.2, 0.86),),
 }
 
 
@@ -41,17 +41,31 @@ def bar(length: float, thickness: float, top: float, bearing: float = 0) -> Glyp
     return Glyph(pixels, bearing, top, length + 2 * bearing)
 
 
-def _with_balls(glyph: Glyph, places: Sequence[tuple[float, float]], radius: float) -> Glyph:
-    """With round terminals, at shares of the width and height. They nearly close a 3 into an 8."""
+def _with_balls(glyph: Glyph, places: Sequence[tuple[float, float]], radius: float, curl: float) -> Glyph:
+    """With round terminals at shares of the width and height, which `curl` brings nearer to the waist.
+
+    A little ink then closes a 3 into something like an 8, and a 5 into a 6.
+    """
     pixels = glyph.pixels.copy()
     height, width = pixels.shape
     ink = np.argwhere(pixels > 127)[:, ::-1]
     for x, y in places if len(ink) else ():
-        wanted = np.array([x * width, y * height])
-        nearest = ink[np.linalg.norm(ink - wanted, axis=1).argmin()]
-        centre = np.rint((wanted + nearest) / 2).astype(int).tolist()
+        end = ink[np.linalg.norm(ink - (x * width, y * height), axis=1).argmin()].tolist()
+        across = min(max(x * width, radius), width - radius)
+        centre = round(across), round((y + curl * np.sign(0.5 - y)) * height)
+        cv2.line(pixels, end, centre, 255, 2, cv2.LINE_AA)
         cv2.circle(pixels, centre, round(radius), 255, -1, cv2.LINE_AA)
     return replace(glyph, pixels=pixels)
+
+
+def _with_tongue(three: Glyph, reach: float) -> Glyph:
+    """With the middle stroke drawn out to the left, as far as `reach` of the width."""
+    pixels = three.pixels.copy()
+    height, width = pixels.shape
+    waist = slice(height * 3 // 10, height * 6 // 10)
+    y = waist.start + int(pixels[waist, width * 4 // 10 : width * 6 // 10].sum(axis=1).argmax())
+    cv2.line(pixels, (width * 6 // 10, y), (round(reach * width), y), 255, 2, cv2.LINE_AA)
+    return replace(three, pixels=pixels)
 
 
 def _with_flag(one: Glyph, drop: float, thickness: int) -> Glyph:
@@ -104,10 +118,11 @@ class Fount:
         for digit in "023456789":
             if rng.random() < 0.12:
                 glyphs[digit] = _in_place_of(glyphs[digit], donor.glyphs[digit])
-        if not face.has_old_style_figures and rng.random() < 0.3:
-            radius = SIZE * rng.uniform(0.07, 0.13)
+        if not face.has_old_style_figures and rng.random() < 0.45:
+            radius, curl = SIZE * rng.uniform(0.07, 0.125), rng.uniform(0.04, 0.13)
+            glyphs["3"] = _with_tongue(glyphs["3"], rng.uniform(0.2, 0.5))
             for digit, places in _TERMINALS.items():
-                glyphs[digit] = _with_balls(glyphs[digit], places, radius)
+                glyphs[digit] = _with_balls(glyphs[digit], places, radius, curl)
         if rng.random() < (0.4 if face.is_typewriter else 0.18):
             flat = [other.glyphs[c] for other in faces for c in FLAT_THREES if c in other.glyphs]
             own = [face.glyphs[c] for c in FLAT_THREES if c in face.glyphs]

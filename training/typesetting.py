@@ -189,7 +189,9 @@ def set_line(content: str, fount: Fount) -> tuple[Array, int, int]:
             else BASELINE - max(bottom, BASELINE) - SIZE - clear
         )
         setter.x = rng.uniform(left, (left + right) / 2)
-        for character in rng.choices("0123456789,gy", k=rng.randint(1, 3)):
+        for character in rng.choices(
+            rng.choice(("0123456789,gy", "0123456789,gy", ".")), k=rng.randint(1, 3)
+        ):
             setter.put(fount.glyphs[character], rise)
         top, bottom = (
             (round(top - clear - reach), bottom + 5) if above else (top - 5, round(bottom + clear + reach))

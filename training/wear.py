@@ -69,8 +69,8 @@ class Press:
     def _print(self, image: Array, is_typed: bool) -> Array:
         """Ink spreads or starves: a blur, then a threshold that varies over the paper."""
         rng = self.rng
-        if rng.random() < (0.35 if is_typed else 0.04):
-            # A fresh ribbon or a carbon copy fills the counters.
+        if rng.random() < (0.35 if is_typed else 0.1):
+            # Too much ink, a fresh ribbon or a carbon copy fills the counters.
             side = rng.randint(3, 6 if is_typed else 4)
             image = cv2.dilate(image, cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (side, side)))
         elif rng.random() < 0.3:

@@ -154,12 +154,6 @@ def test_a_line_reads_the_same_whatever_is_read_with_it():
     assert among.probabilities == pytest.approx(alone.probabilities, abs=1e-4)
 
 
-def test_upside_down_lines_are_noticed():
-    upright = line("Pressure 475")
-    first, second = Reader(Tesseract()).uprightness([upright, upright.upside_down()])
-    assert first > 0.8 > 0.2 > second
-
-
 def test_a_text_has_the_probability_of_all_its_paths():
     output = np.random.default_rng(2).dirichlet([1, 1, 1], 3)
     expected = Counter()

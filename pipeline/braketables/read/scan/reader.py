@@ -33,16 +33,13 @@ def read_page(scan: Scan, file: str, number: int, reader: Reader) -> list[Grid]:
     """The tables on a page in reading order, those in its main direction first."""
     if min(scan.grey.shape) < _SMALLEST_PAGE:
         return []
-    page = Page(scan)
+    page = Page(scan, reader)
     grids: list[Grid] = []
     for direction in page.directions:
         taken = [grid.box for grid in grids if grid.box]
-        if upright := page.upright(direction, taken, reader):
-
-            def is_new(box: Box) -> bool:
-                return not _is_taken(box, taken) and not page.runs_across(direction, box)  # noqa: B023
-
-            grids += PageReader(upright, reader, scan.layer).tables(file, number, is_new)
+        if upright := page.upright(direction, taken):
+            found = PageReader(upright, reader, scan.layer)
+            grids += found.tables(file, number, taken, partial(page.runs_across, direction))
     return grids
 
 
@@ -59,15 +56,19 @@ class PageReader:
     reader: Reader
     text_layer: TextLayer | None = None
 
-    def tables(self, file: str, number: int, is_wanted: Callable[[Box], bool]) -> list[Grid]:
+    def tables(
+        self, file: str, number: int, taken: list[Box], runs_across: Callable[[Box], bool]
+    ) -> list[Grid]:
+        """Those outside the `taken` boxes. `runs_across` says if the marks in a box seem to lie on their side."""
         ink = take_apart(self.page.dark, self.page.size)
         phrases = find_phrases(ink, self.reader)
         found = {}
         for box in find_tables(ink, phrases, partial(word_share, ink, self.reader)):
             on_scan = self.page.to_scan(bx.as_boxes([box]))
-            if not is_wanted(bx.hull(on_scan)):
+            if _is_taken(bx.hull(on_scan), taken):
                 continue
-            if cells := read_table(ink, box, self.reader, self._transcribe, self.page.to_scan):
+            doubted = runs_across(bx.hull(on_scan))
+            if cells := read_table(ink, box, self.reader, self._transcribe, self.page.to_scan, doubted):
                 found[box] = cells, bx.hull(np.vstack([on_scan, [cell.box for cell in cells]]))
         grids = []
         for box, (cells, hull) in found.items():

@@ -1,6 +1,7 @@
 """Which way up a page's text stands. A page can have two answers, as when a table is printed turned."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,6 +18,8 @@ _BATCH, _MOST_WORDS = 4, 32
 _CLEAR_VOTE = 3.0
 # Most pages are the right way up, so that answer starts with this many votes.
 _HEAD_START = 0.7
+# Two readings that are both surer than this say nothing of which way up a word is.
+_LEAST_DOUBT = 1e-3
 # A word of about this width over its height is long enough to show its way up, and quick to read.
 _BEST_ASPECT = 3.5
 
@@ -29,6 +32,13 @@ class Direction:
     words: Array
     letters: Array
     size: float
+
+
+class WayUp(NamedTuple):
+    """Clockwise quarter turns, and the mean confidence with which words are read after them."""
+
+    turns: int
+    legibility: float
 
 
 def directions(marks: Array, areas: Array) -> list[Direction]:
@@ -56,18 +66,21 @@ def _direction(marks: Array, areas: Array, sideways: bool) -> Direction:
     return Direction(sideways, words, marks[own], type_size(boxes[own], areas[own]))
 
 
-def quarter_turns(dark: Array, words: Array, direction: Direction, reader: Reader) -> int:
-    """The clockwise turns after which a sample of the words reads best."""
+def way_up(dark: Array, words: Array, direction: Direction, reader: Reader) -> WayUp:
+    """The turns after which a sample of the words reads best."""
     turns = int(direction.sideways)
     aspect = (bx.widths(words) / bx.heights(words)) ** (-1 if turns else 1)
     best = np.argsort(abs(np.log(aspect / _BEST_ASPECT)), kind="stable")[: max(_MOST_WORDS, len(words) // 2)]
     sample = words[np.random.default_rng(0).permutation(best)[:_MOST_WORDS]]
-    vote = 0.0 if turns else _HEAD_START
+    vote, doubts = 0.0 if turns else _HEAD_START, np.zeros((2, 0))
     for start in range(0, len(sample), _BATCH):
         boxes = (sample[start : start + _BATCH] + np.array([-1, -1, 1, 1])).clip(0).tolist()
         crops = [np.rot90(dark[top:bottom, left:right], -turns).copy() for left, top, right, bottom in boxes]
         lines = [Line(crop, direction.size, len(crop) / 2) for crop in crops]
-        vote += sum(2 * upright - 1 for upright in reader.uprightness(lines))
+        texts = reader.read_words(lines + [line.upside_down() for line in lines], quickly=True)
+        upright, turned = np.reshape([max(1 - text.confidence, _LEAST_DOUBT) for text in texts], (2, -1))
+        vote += ((turned - upright) / (turned + upright)).sum()
+        doubts = np.hstack([doubts, [upright, turned]])
         if abs(vote) > _CLEAR_VOTE:
             break
-    return turns if vote >= 0 else turns + 2
+    return WayUp(turns + 2 * int(vote < 0), 1 - float(doubts[int(vote < 0)].mean()))

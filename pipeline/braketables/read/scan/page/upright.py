@@ -9,7 +9,7 @@ from braketables.read.scan import boxes as bx
 from braketables.read.scan.boxes import Array
 from braketables.read.scan.page import paper
 from braketables.read.scan.page.loading import Scan
-from braketables.read.scan.page.orientation import Direction, directions, quarter_turns
+from braketables.read.scan.page.orientation import Direction, WayUp, directions, way_up
 from braketables.read.scan.page.straighten import Frame, straighten
 from braketables.read.scan.text.reader import Reader
 
@@ -18,6 +18,12 @@ _MOST_MARKS = 60_000
 # The fewest words of a table. Against the page's main direction it takes more, and a share of the main
 # direction's words, because letters of neighbouring lines pass for such words by chance.
 _FEWEST_WORDS, _FEWEST_CROSSWISE, _CROSSWISE_SHARE = 4, 10, 0.04
+# Letters that have run together are wider than tall, as if they lay on their side. So if the words of the
+# main direction are less legible than this, each direction's count of letters is weighted by this power of
+# its legibility.
+_LEGIBLE, _LEGIBILITY_POWER = 0.7, 4
+# Words of the other direction that read worse than this are chance rows of letters, and are left alone.
+_HARDLY_LEGIBLE = 0.6
 
 
 @dataclass(frozen=True)
@@ -44,15 +50,28 @@ class UprightPage:
 class Page:
     """A scan's ink, and the two directions in which text may run on it."""
 
-    def __init__(self, scan: Scan) -> None:
-        self.scan_shape = scan.grey.shape
+    def __init__(self, scan: Scan, reader: Reader) -> None:
+        self.scan_shape, self.reader = scan.grey.shape, reader
         self.dark = paper.darkness(paper.working_copy(scan.grey, scan.aspect))
         self.zoom = np.tile(np.divide(self.scan_shape, self.dark.shape)[::-1], 2)
         _, marks, areas = bx.components(paper.ink_mask(self.dark))
         largest = np.sort(np.argsort(-areas, kind="stable")[:_MOST_MARKS])
         self.directions = directions(marks[largest], areas[largest])
+        self._ways_up = {self.directions[0].sideways: self._way_up(self.directions[0])}
+        if self._ways_up[self.directions[0].sideways].legibility < _LEGIBLE:
+            self._ways_up[self.directions[1].sideways] = self._way_up(self.directions[1])
+            self.directions.sort(
+                key=lambda each: (
+                    -len(each.letters) * self._ways_up[each.sideways].legibility ** _LEGIBILITY_POWER
+                )
+            )
 
-    def upright(self, direction: Direction, taken: list[Box], reader: Reader) -> UprightPage | None:
+    def _way_up(self, direction: Direction) -> WayUp:
+        if len(direction.words) < _FEWEST_WORDS:
+            return WayUp(0, 0)
+        return way_up(self.dark, direction.words, direction, self.reader)
+
+    def upright(self, direction: Direction, taken: list[Box]) -> UprightPage | None:
         """None if too little text runs in `direction` outside the boxes that are `taken`."""
         words, fewest = direction.words, float(_FEWEST_WORDS)
         if direction is not self.directions[0]:
@@ -63,8 +82,13 @@ class Page:
             words = words[~bx.inside(words * self.zoom, box)]
         if not direction.size or len(words) < fewest:
             return None
-        turns = quarter_turns(self.dark, words, direction, reader)
-        dark = self.dark if direction is self.directions[0] else self._without_main_text(taken)
+        if direction is self.directions[0]:
+            turns, dark = self._ways_up[direction.sideways].turns, self.dark
+        else:
+            turns, legibility = way_up(self.dark, words, direction, self.reader)
+            if legibility < _HARDLY_LEGIBLE:
+                return None
+            dark = self._without_main_text(taken)
         turned = np.ascontiguousarray(np.rot90(dark, -turns))
         letters = _turned(direction.letters, self.dark.shape, turns)
         dark, frame, size = straighten(turned, letters, direction.size)

@@ -14,6 +14,8 @@ from braketables.read.scan.structure.words import Word
 
 # The confidence that a place is blank: if it has no ink, and if it has ink that could not be read.
 _BLANK, _UNREAD = 0.99, 0.3
+# The probability that numbers on several lines are rightly one cell.
+_STACKED = 0.5
 # About one printed cell in a few thousand is lost or cut in a way that nothing can notice.
 _HIGHEST_CONFIDENCE = 0.9995
 _MOST_ALTERNATIVES = 5
@@ -65,6 +67,9 @@ class Draft:
             for other in entry.text.alternatives
         ]
         confidence = math.prod(entry.text.confidence * entry.cut for entry in self.entries)
+        # Two numbers in one cell may be two rows.
+        if sum(entry.is_figures for entry in self.entries) > 1:
+            confidence *= _STACKED
         return Cell(
             self.top,
             self.first,

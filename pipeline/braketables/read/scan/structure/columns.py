@@ -116,7 +116,7 @@ def _over_blank_columns(heading: list[list[Word]], cover: Array) -> Array:
     for line in heading[::-1]:
         boxes = bx.as_boxes([phrase.box for phrase in line])
         headed = [(bx.x_overlap(boxes, *column) > 0).any() for column in filled]
-        if len(headed) > 1 and np.mean(headed) > 2 / 3:
+        if len(headed) > 1 and (np.mean(headed) > 2 / 3 or (len(headed) > 3 and all(headed[-3:]))):
             return boxes[[not cover[box[0] : box[2]].any() and box[0] > filled[0, 0] for box in boxes]]
     return bx.as_boxes([])
 

@@ -9,7 +9,7 @@ from braketables.read.scan import boxes as bx
 from braketables.read.scan.boxes import Array
 from braketables.read.scan.structure.columns import Separator, split_at
 from braketables.read.scan.structure.ink import Ink
-from braketables.read.scan.structure.words import Word, is_one_number, joined
+from braketables.read.scan.structure.words import DASHES, Word, is_one_number, joined
 from braketables.read.scan.text.line import Text
 
 # A phrase may reach this far into the next column without spanning it.
@@ -18,6 +18,7 @@ _OVERHANG = 0.8
 _NUMBER_OVERHANG = 0.38
 # Two headings are at least this far apart, or this share of the white between their columns.
 _HEADINGS_APART, _CHANNEL_SHARE = 0.9, 0.55
+_WIDEST_LETTER = 1.4
 # Entries closer than this have not even room for a rule between them.
 _TOUCHING = 0.1
 # Two decimal points of a column stand within this distance of each other.
@@ -26,6 +27,8 @@ _IN_LINE = 0.12
 _ABOVE, _BELOW, _NEXT_DIGIT = 0.6, 0.92, 0.5
 # Ink beside a number could be a part of it from this area, in square sizes, and within this distance.
 _TELLING_INK, _BESIDE = 0.02, 0.9
+# What is left of a minus has this darkness and this length.
+_FAINT_SIGN, _SHORTEST_SIGN = 30, 0.2
 # Ink of this area, in square sizes, could be a character.
 CHARACTER_INK = 0.1
 # The probability that a number is whole: with ink beside it that nothing explains, where its leading point
@@ -103,6 +106,9 @@ def _cut(phrase: list[Word], separators: list[Separator], ink: Ink, heading: boo
 
     text = words if words[-1].is_text else [word for word in words if word.is_text]
     runs_across = any(straddles(word, each) for word in text for each in crossed)
+    # A heading may be spaced out letter by letter.
+    letters = [word for word in words if word.box[2] - word.box[0] < _WIDEST_LETTER * size]
+    runs_across |= heading and len(letters) > max(3, 2 * len(crossed), len(words) / 2)
     parts = [words[:1]]
     for index, word in enumerate(words[1:], 1):
         before = words[index - 1]
@@ -169,6 +175,22 @@ def account_for_ink(entries: list[Word], others: list[Word], strays: Array, ink:
         unexplained = lifted[ink.labels[top:bottom, left:right]].sum() > CHARACTER_INK * size**2
         if unexplained or (telling[near] & ~own & (apart < _BESIDE)).any():
             entry.cut = min(entry.cut, _BESIDE_STRAY)
+    _reach_for_signs(numbers, ink)
+
+
+def _reach_for_signs(numbers: list[Word], ink: Ink) -> None:
+    """A minus is a hairline, and may be too faint to be a mark. Where a column has signs, it is looked for."""
+    for column in {entry.first for entry in numbers}:
+        own = [entry for entry in numbers if entry.first == column]
+        signed = [entry for entry in own if entry.text.text[0] in DASHES + "+"]
+        if len(signed) < max(2, len(own) / 5):
+            continue
+        start = int(np.median([entry.box[0] for entry in signed]))
+        for entry in own:
+            middle = ink.unruled[max(round(entry.y - ink.size / 4), 0) : round(entry.y + ink.size / 4)]
+            inked = (middle[:, start : entry.box[0]] > _FAINT_SIGN).any(axis=0)
+            if entry not in signed and inked.sum() > _SHORTEST_SIGN * ink.size:
+                entry.box, entry.cut = (start, *entry.box[1:]), min(entry.cut, _BESIDE_STRAY)
 
 
 def _is_decimal_point(x: float, entry: Word, column: list[Word], ink: Ink) -> bool:

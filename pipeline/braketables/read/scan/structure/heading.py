@@ -21,7 +21,7 @@ _NEARLY_ALL, _UNIT = 0.8, 4
 _CENTRED = 0.9
 
 
-def heading_end(lines: list[list[Word]], rules: Array, size: float) -> float:
+def heading_end(lines: list[list[Word]], rules: Array, turned: list[Word], size: float) -> float:
     """The height below which the body begins, given each line's phrases and the wide rules' heights."""
     later = [phrase for line in lines[len(lines) // 3 :] for phrase in line]
     width = max(phrase.box[2] for line in lines for phrase in line) + 1
@@ -35,10 +35,14 @@ def heading_end(lines: list[list[Word]], rules: Array, size: float) -> float:
         return count if len(line) > 1 and sum(p.is_text for p in own) <= _WORDS_IN_DATA * count else 0
 
     levels, counts = np.array([line[0].y for line in lines]), np.array([numbers(line) for line in lines])
+    # A heading may have one full line of numbers, such as years. Two are data, and a rule is then a total's.
+    full = levels[counts > 0.6 * counts.max()]
+    feet = [word.box[3] for word in turned if (full < word.box[3]).sum() < 2 and word.box[3] < levels[-1]]
+    top = max(feet, default=-np.inf) if len(full) > 2 else -np.inf
+    counts[levels < top] = 0
     data = levels[counts > 0]
-    rules = rules[bx.between(rules, levels[0], levels[-1])]
-    # A heading may have one full line of numbers, such as years. Two are data, and the rule is a total's.
-    if len(rules) and (levels[counts > 0.6 * counts.max()] < rules[0]).sum() < 2:
+    rules = rules[bx.between(rules, max(levels[0], top - size), levels[-1])]
+    if len(rules) and (full < rules[0]).sum() < 2:
         below = data[data > rules[0]]
         if len(below) or (levels < rules[0]).sum() <= _MOST_LINES_OVER_TEXT:
             rules = rules[rules < below[0]] if len(below) else rules[:1]
@@ -54,7 +58,7 @@ def heading_end(lines: list[list[Word]], rules: Array, size: float) -> float:
     # A label that stands alone in the stub opens the body.
     while above and len(above[-1]) == 1 and not numeric[: above[-1][0].box[2]].any():
         above.pop()
-    return above[-1][0].y + size / 3 if 0 < len(above) <= _MOST_LINES else -np.inf
+    return above[-1][0].y + size / 3 if 0 < len(above) <= _MOST_LINES else top
 
 
 def _lacks_its_label(lines: list[list[Word]], counts: Array, size: float) -> bool:

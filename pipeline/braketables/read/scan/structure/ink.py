@@ -31,6 +31,9 @@ _BREAK, _WOBBLE = 1.7, 0.25
 _CRUMB, _CLEAR, _LONG_RULE = 0.2, 25, 5
 # What is left where rules cross has strokes no thicker than this.
 _WIRE = 0.12
+# Marks under the first height may be pieces of a letter. They are if no more than the gap lies between them,
+# one above the other, and together they are no taller than a letter.
+_WHOLE, _HAIRLINE_GAP, _TALLEST_LETTER = 0.9, 0.12, 1.2
 # Taller marks are drawings.
 _TALLEST = 12
 
@@ -112,11 +115,32 @@ def take_apart(dark: Array, size: float) -> Ink:
     # Wavy rules and level braces are too crooked to have been lifted, but have too little ink to be words.
     flat = (ink.widths > _SHORTEST_LEVEL) & (ink.heights < 1.5) & (areas < 0.24 * size**2 * ink.widths)
     slim = (ink.heights > _SHORTEST_UPRIGHT) & (ink.widths < 0.3)
-    ink = ink[~flat & ~slim & solid[1:] & (ink.heights < _TALLEST)]
+    corner = (ink.widths > 1) & (ink.heights > 1) & (ink.widths + ink.heights > _SHORTEST_LEVEL)
+    corner &= areas < _WIRE * size**2 * (ink.widths + ink.heights)
+    ink = ink[~flat & ~slim & ~corner & solid[1:] & (ink.heights < _TALLEST)]
     upright = np.vstack([bx.transposed(upright), boxes[slim]])
-    return _with_rules_mended(
-        replace(ink, level_rules=np.vstack([level, boxes[flat]]), upright_rules=upright)
-    )
+    ink = replace(ink, level_rules=np.vstack([level, boxes[flat]]), upright_rules=upright)
+    return _with_letters_mended(_with_rules_mended(ink))
+
+
+def _with_letters_mended(ink: Ink) -> Ink:
+    """Makes one mark of the pieces of a letter that has lost a hairline, so that they stay on one line."""
+    small = np.flatnonzero(ink.heights < _WHOLE)
+    group = bx.chain(bx.transposed(ink.boxes[small]), _HAIRLINE_GAP * ink.size, ink.size / 6)
+    hulls = bx.hulls(ink.boxes[small], group)
+    broken = (np.bincount(group) > 1) & (bx.heights(hulls) < _TALLEST_LETTER * ink.size)
+    # The bits of a rule stay as they are.
+    broken &= np.bincount(group, np.minimum(ink.widths, ink.heights)[small] > _CRUMB) > 0
+    boxes, areas, kept = ink.boxes.copy(), ink.areas.copy(), np.ones(len(ink.boxes), dtype=bool)
+    for own in bx.members(np.where(broken[group], group, -1)):
+        if broken[group[own[0]]]:
+            first, *others = small[own].tolist()
+            left, top, right, bottom = boxes[first] = hulls[group[own[0]]]
+            labels = ink.labels[top:bottom, left:right]
+            for other in others:
+                labels[labels == ink.ids[other]] = ink.ids[first]
+            areas[first], kept[others] = areas[small[own]].sum(), False
+    return replace(ink, boxes=boxes, areas=areas)[kept]
 
 
 def joined(rules: Array, gap: float, slack: float) -> Array:

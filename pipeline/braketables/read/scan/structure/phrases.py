@@ -23,8 +23,9 @@ _TAB_REACH = 4
 _SMALLEST = 0.38
 # A comma may be as high as those, but is within this width and height.
 _COMMA = (0.29, 0.6)
-# Narrower marks that stand alone are bits of rule more often than letters. Taller ones are drawings.
-_HAIRLINE, _TALLEST = 0.16, 3
+# Narrower marks that stand alone are bits of rule more often than letters, and so are slender ones from the
+# first height. Those over the second are drawings.
+_HAIRLINE, _TALL, _TALLEST = 0.16, 1.3, 3
 # A paragraph has at least this many lines of this width, which end within this distance of each other.
 _PARAGRAPH_LINES, _PARAGRAPH_WIDTH, _JUSTIFIED = 3, 11, 0.6
 # More lines than this are never labels.
@@ -33,6 +34,8 @@ _LABEL_LINES = 12
 _RAGGED_WIDTH = 32
 # The deepest indent of a paragraph, and the most white between its lines.
 _INDENT, _LEADING = 4, 1.6
+# The next line of prose is no farther down than this many times the distance between the lines so far.
+_PITCH_SLACK = 1.2
 # Dirt at the sheet's edge is narrower than this. A narrow phrase out there must be read with this confidence.
 _WIDEST_DIRT, _LEGIBLE = 4, 0.7
 # This much of a phrase shows whether it is words or numbers, and this many phrases show it for a line.
@@ -53,6 +56,7 @@ def find_phrases(ink: Ink, reader: Reader) -> Phrases:
     size, step = ink.size, ink.size / 6
     solid = (ink.heights > _SMALLEST) & (ink.widths > _HAIRLINE) & (ink.heights < _TALLEST)
     solid &= (ink.heights > _COMMA[1]) | (ink.widths > _COMMA[0])
+    solid &= (ink.heights < _TALL) | (ink.widths > _COMMA[0])
     letters, small = ink.boxes[solid], ink.boxes[~solid & (ink.heights < 1.2)]
     if not len(letters):
         return Phrases(letters, np.zeros(0, dtype=bool))
@@ -166,7 +170,23 @@ def _is_prose(boxes: Array, size: float, tabbed: Array) -> Array:
         )
         if len(after) > 1 and (offsets < SAME_LINE * size * 0.7).mean() > 0.8 and len(own) <= _LABEL_LINES:
             continue
-        # With the short last line.
-        last = bx.between((boxes[:, 1] - paragraph[3]) / size, -SAME_LINE, _LEADING / 2)
-        prose |= bx.inside(boxes, paragraph) | (last & (abs(boxes[:, 0] - paragraph[0]) < _JUSTIFIED * size))
+        prose |= _with_neighbours(boxes, bx.inside(boxes, paragraph), size)
     return prose
+
+
+def _with_neighbours(boxes: Array, lines: Array, size: float) -> Array:
+    """A paragraph's `lines`, with its short last one and the short paragraphs that follow in the same measure."""
+    left, _, right, _ = bx.hull(boxes[lines])
+    y, full = bx.y_centres(boxes), abs(boxes[:, 2] - right) < _JUSTIFIED * size
+    flush = abs(boxes[:, 0] - left) < _JUSTIFIED * size
+    indented = bx.between(boxes[:, 0], left, left + 2 * _INDENT * size) & full
+    wide = np.flatnonzero(lines & (bx.widths(boxes) > _PARAGRAPH_WIDTH * size))
+    pitch, last = np.median(np.diff(np.sort(y[wide]))), wide[y[wide].argmax()]
+    while True:
+        # A short line is prose only if it ends a paragraph.
+        fits = indented | (flush & (full | full[last]))
+        following = np.flatnonzero(fits & bx.between(y - y[last], pitch / 2, _PITCH_SLACK * pitch))
+        if not len(following):
+            return lines | bx.inside(boxes, bx.hull(boxes[lines]))
+        last = following[0]
+        lines[last] = True

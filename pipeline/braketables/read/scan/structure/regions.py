@@ -31,12 +31,16 @@ from braketables.read.scan.structure.seeds import (
 _NEAR, _SECTION_GAP = 1.9, 7
 # A section's title has at most this many lines, and this many labels in a row may be without numbers.
 _TITLE_LINES, _BARE_LABELS = 3, 8
+# Turned headings can make a table's heading this tall.
+_TALLEST_HEADING = 21
 # No title is wider than this share of its table.
 _PARAGRAPH = 0.88
 # So many columns are glanced at to find those with numbers.
 _SAMPLED_COLUMNS = 8
 # An upright rule may be broken for this long, and wobble by this much.
 _BREAK, _WOBBLE = 1.8, 0.3
+# A rule would run through a column if it crossed this many entries.
+_FEWEST_STRUCK = 3
 # Room around a table for leading points, signs and accents: across, and down.
 _MARGIN = (0.8, 0.25)
 
@@ -55,10 +59,11 @@ def find_tables(ink: Ink, phrases: Phrases, word_share: WordShare) -> list[Box]:
     page = _Page(ink, phrases, word_share)
     tables: list[Box] = []
     for seed in find_seeds(page.rows, phrases.boxes, ink.level_rules, ink.size, word_share):
-        if not any(bx.inside(seed.phrases, table).all() for table in tables):
+        if not tables or not np.any([bx.inside(seed.phrases, table) for table in tables], axis=0).all():
             box = page.widened(bx.hull(seed.phrases), seed)
             box = page.widened(page.grown_downward(box), seed)
             tables = _merged([*tables, page.widened(page.grown_upward(box, tables), seed)])
+    tables = [part for table in tables for part in page.parted(table)]
 
     def band(table: Box) -> int:
         return min(other[1] for other in tables if other[1] <= table[1] <= (other[1] + other[3]) / 2)
@@ -153,7 +158,7 @@ class _Page:
         interrupted = set_off or (passed and filled.sum() > len(columns) / 2)
         if kind is _Kind.WORDS and interrupted and self._is_heading(line, box, columns):
             return False  # The next table's heading, or a footnote.
-        if kind is _Kind.WORDS and filled.max() > 2:
+        if kind is _Kind.WORDS and (filled + (bx.widths(line) > SHORT * self.size)).max() > 2:
             return False  # A footnote, or a title that is not quite centred.
         if _Kind.TITLE not in passed:
             # A lone entry that is set off is a page number.
@@ -185,8 +190,9 @@ class _Page:
             # A heading may have been a seed of its own, but numbers above are another table's.
             if not all(self._has_words(self._own(table), columns) for table in others):
                 break
-            aside = self._kind(line, box, columns) in (_Kind.LABEL, _Kind.TITLE)
-            if topped and not ruled_off:
+            kind, heads = self._kind(line, box, columns), self._heads_columns(line, box, columns)
+            aside = kind in (_Kind.LABEL, _Kind.TITLE) and not heads
+            if (topped and not ruled_off) or (heads and gap <= _NEAR and not ruled_off and not passed):
                 belongs = True
             elif self._has_heading(box, columns, line):
                 near = gap <= (ROW_GAP if len(line) > 2 else _NEAR)
@@ -196,11 +202,43 @@ class _Page:
             elif ruled_off:
                 belongs = not aside and (topped or len(line) > (1 if gap <= ROW_GAP else 3))
             else:
-                belongs = not aside and (
-                    (gap <= _NEAR and not passed) or len(line) >= max(3, len(columns) / 2)
-                )
-            box, passed = (bx.union(box, hull), 0) if belongs else (box, passed + 1)
+                several = len(line) >= max(3, len(columns) / 3)
+                belongs = not aside and (several or (gap <= (ROW_GAP if heads else _NEAR) and not passed))
+            # The stub's heading may have many short lines, or be turned.
+            is_short = kind is _Kind.LABEL and hull[2] <= columns[0, 1] + _NEAR * self.size and passed
+            box, passed = (bx.union(box, hull), 0) if belongs else (box, passed + (not is_short))
         return box
+
+    def _heads_columns(self, line: Array, box: Box, columns: Array) -> bool:
+        """Whether a line reaches over most columns but leaves the stub apart. Its headings may run together."""
+        meet = touched(line, columns, self.size)
+        long = bx.widths(line) > SHORT * self.size
+        if len(columns) < 3 or (long & meet[:, 0] & meet[:, 1]).any() or not meet[:, -1].any():
+            return False
+        centred = len(line) == 1 and abs(bx.x_centres(line)[0] - (box[0] + box[2]) / 2) < _NEAR * self.size
+        within = line[0, 0] > box[0] - ROW_GAP * self.size and line[-1, 2] < box[2] + ROW_GAP * self.size
+        return bool(meet[:, 1:].any(axis=0).mean() > MOST and within and not centred)
+
+    def parted(self, box: Box) -> list[Box]:
+        """Two tables in one frame: where the upright rules break off, those that follow run elsewhere."""
+        rules, own = self._inner_rules(box), self._own(box)
+        short = own[bx.widths(own) < SHORT * self.size]
+
+        def strike(rules: Array, phrases: Array) -> int:
+            """How many rules would run through a column of the phrases."""
+            x = np.unique(bx.x_centres(rules) // self.size, return_index=True)[1]
+            x = bx.x_centres(rules)[x, None]
+            return int((bx.between(x, phrases[:, 0], phrases[:, 2]).sum(axis=1) >= _FEWEST_STRUCK).sum())
+
+        for start, end in bx.runs(bx.coverage(bx.transposed(rules), box[3]) == 0).tolist():
+            over, above = rules[:, 1] < start, bx.y_centres(short) < start
+            if (
+                end - start > _NEAR * self.size
+                and min(strike(rules[over], short[~above]), strike(rules[~over], short[above])) > 1
+            ):
+                upper = bx.y_centres(own) < start
+                return [bx.hull(own[upper]), *self.parted(bx.hull(own[~upper]))]
+        return [box]
 
     def _kind(self, line: Array, box: Box, columns: Array) -> _Kind:
         meet = touched(line, columns, self.size)
@@ -216,15 +254,15 @@ class _Page:
         if self.word_share(entries) <= 0.5 and not (len(line) == 1 and in_stub[0]):
             return _Kind.NUMBERS
         centred = abs(bx.x_centres(line) - (box[0] + box[2]) / 2) < self.size
-        across = (meet.sum(axis=1) > 1) & (in_stub | centred)
+        across = (meet.sum(axis=1) > 1) & (in_stub | centred) & (long | (len(line) < 3))
         return _Kind.TITLE if across.any() or (len(line) == 1 and centred[0]) else _Kind.WORDS
 
     def _own(self, box: Box) -> Array:
         return self.text[bx.inside(self.text, box)]
 
-    def _has_words(self, phrases: Array, columns: Array) -> bool:
-        """Whether there are words, rather than numbers, to the right of the stub."""
-        return self.word_share(phrases[phrases[:, 0] > columns[0, 1]]) > 0.5
+    def _has_words(self, phrases: Array, columns: Array, share: float = 0.5) -> bool:
+        """Whether more than `share` of the phrases to the right of the stub are words, not numbers."""
+        return self.word_share(phrases[phrases[:, 0] > columns[0, 1]]) > share
 
     def _is_heading(self, line: Array, box: Box, columns: Array) -> bool:
         """Whether a line has words in the columns in which the table has numbers."""
@@ -247,12 +285,12 @@ class _Page:
         own = self._own(box)
         top = own[own[:, 1] < box[1] + ROW_GAP * self.size]
         first = top[top[:, 1] < box[1] + self.size]
-        middle = min((box[1] + box[3]) / 2, box[1] + 2 * _SECTION_GAP * self.size)
+        middle = min((box[1] + 2 * box[3]) / 3, box[1] + _TALLEST_HEADING * self.size)
         rules = rules_across(self.level, box, box[1] + self.size, middle)
         # A lone title over the body is not yet the heading.
         if len(first) == 1 and not self._has_words(top, columns):
             return len(rules) > 1
-        if self._is_heading(first, box, columns):
+        if self._is_heading(first, box, columns) and self._has_words(top, columns, share=0):
             return True
         # Numbers above a rule are a heading too, unless the line above them has ruled columns.
         return len(rules) > 0 and len(self._inner_rules((box[0], above[0, 1], box[2], above[0, 3]))) < 2

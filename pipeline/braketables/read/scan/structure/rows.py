@@ -36,6 +36,12 @@ class _Row:
         return {column for cell in self.cells for column in range(cell.first, cell.last + 1)}
 
     @property
+    def extent(self) -> tuple[float, float]:
+        """The y of its first and its last line."""
+        lines = [entry.y for cell in self.cells for entry in cell.entries]
+        return min(lines), max(lines)
+
+    @property
     def only_text(self) -> bool:
         return all(cell.is_text for cell in self.cells)
 
@@ -69,7 +75,7 @@ def body_cells(frame: Framework, lines: list[list[Word]], turned: list[Word], fi
         drafts.append(Draft([entry], entry.first, entry.last, top, bottom))
     columns = [[d for d in drafts if d.first <= column <= d.last] for column in range(len(frame.edges) - 1)]
     _span_braces(frame, columns, levels, pitch)
-    _span_groups(frame, columns, levels, pitch)
+    _span_groups(frame, columns, levels, np.array([row.extent for row in rows]), pitch)
     for draft in drafts:
         draft.top, draft.bottom = draft.top + first_row, draft.bottom + first_row
     return drafts
@@ -208,7 +214,9 @@ def _span_braces(frame: Framework, columns: list[list[Draft]], levels: Array, pi
                 own[0].top, own[0].bottom = int(rows[0]), int(rows[-1])
 
 
-def _span_groups(frame: Framework, columns: list[list[Draft]], levels: Array, pitch: float) -> None:
+def _span_groups(
+    frame: Framework, columns: list[list[Draft]], levels: Array, extents: Array, pitch: float
+) -> None:
     """Where a column's rows divide exactly into groups with one cell centred in each, the cells span them."""
     grouping = True
     for index, column in enumerate(columns):
@@ -225,11 +233,12 @@ def _span_groups(frame: Framework, columns: list[list[Draft]], levels: Array, pi
                 continue
             spans, start = [], int(rows[0])
             for draft in own:
-                end = int(abs((levels[min(start, rows[-1])] + levels) / 2 - draft.y).argmin())
-                if (
-                    not start <= draft.top <= end
-                    or abs(levels[[start, end]].mean() - draft.y) > _CENTRED * pitch
-                ):
+                first = min(start, rows[-1])
+                # A label is centred either on its rows' numbers or on all their lines.
+                middles = (np.stack([levels[first] + levels, extents[first, 0] + extents[:, 1]])) / 2
+                offsets = abs(middles - draft.y).min(axis=0)
+                end = int(offsets.argmin())
+                if not start <= draft.top <= end or offsets[end] > _CENTRED * pitch:
                     break
                 spans.append((start, end))
                 start = end + 1

@@ -1,5 +1,6 @@
 """Reading one table: the steps from a region of the page to its cells."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
@@ -33,6 +34,10 @@ _TALLEST = 6
 _FULL_ROWS, _SHORT_ENTRY = 4, 12
 # A column of numbers has this many, read with this confidence at a glance.
 _FEWEST_NUMBERS, _LEGIBLE = 2, 0.6
+# Digits that lie on their side pass for 0, 1 or 8. Others are not read with this confidence in this share of
+# the entries.
+_STANDING_DIGITS = re.compile(r"[2-79][.,·]?\d|\d[.,·]?[2-79]")
+_CLEAR, _CLEAR_SHARE = 0.95, 0.12
 
 # Gives the texts of a table's entries, from their pictures, their boxes on the scan and their quick readings.
 Transcribe = Callable[[list[Line], Array, list[Text]], Sequence[Text]]
@@ -60,9 +65,17 @@ class _Lines:
 
 
 def read_table(
-    page: Ink, box: Box, reader: Reader, transcribe: Transcribe, page_to_scan: Callable[[Array], Array]
+    page: Ink,
+    box: Box,
+    reader: Reader,
+    transcribe: Transcribe,
+    page_to_scan: Callable[[Array], Array],
+    doubted: bool,
 ) -> list[Cell]:
-    """The cells in `box`, with boxes on the scan; none if what is there is not a table."""
+    """The cells in `box`, with boxes on the scan; none if what is there is not a table.
+
+    A table that is `doubted`, because its text may run another way, must prove itself by its numbers.
+    """
     whole, drift = table_ink(page, box)
     if not whole.size:
         return []
@@ -86,7 +99,7 @@ def read_table(
     entries = [
         entries_of(line, frame.separators, ink, at < lines.heading) for at, line in enumerate(lines.words)
     ]
-    if not _is_table(frame, entries):
+    if not _is_table(frame, entries) or (doubted and not _has_clear_numbers(entries)):
         return []
     for word in turned:
         word.first = word.last = sum(separator.x < word.x for separator in frame.separators)
@@ -141,7 +154,7 @@ def _find_lines(ink: Ink, box: Box, turned: list[Word], braces: Array, reader: R
     if len(words) < 2:
         return None
     phrases = [[joined(phrase) for phrase in line] for line in words]
-    end = heading_end(phrases, wide_rules(ink.level_rules, box, ink.size), ink.size)
+    end = heading_end(phrases, wide_rules(ink.level_rules, box, ink.size), turned, ink.size)
     heading = sum(line[0].y < end for line in phrases)
     if any(word.y < phrases[heading][0].y for word in turned):
         end = max(end, phrases[heading][0].y - ink.size / 2)
@@ -163,15 +176,27 @@ def _arrange(frame: Framework, lines: list[list[Word]], turned: list[Word], end:
     rows = [line for line in lines if line[0].y >= end]
     if not rows:
         return []
-    for line in rows:
-        # A title in the body.
-        if len(line) == 1 and line[0].first > 0 and line[0].is_text:
-            widen(frame, line[0], line, -np.inf)
+    margins = np.array([entry.box[0] for line in rows if len(line) > 1 for entry in line if entry.is_text])
+    for first, *others in rows:
+        # A title in the body, unless it is flush with the labels.
+        if (
+            not others
+            and first.first > 0
+            and first.is_text
+            and (abs(margins - first.box[0]) < frame.size / 2).sum() < 2
+        ):
+            widen(frame, first, [first], -np.inf)
     drafts = heading_cells(
         frame, [entry for line in [*lines, turned] for entry in line if entry.y < end], end
     )
     first_row = max((draft.bottom + 1 for draft in drafts), default=0)
     return drafts + body_cells(frame, rows, [word for word in turned if word.y >= end], first_row)
+
+
+def _has_clear_numbers(lines: list[list[Word]]) -> bool:
+    texts = [entry.text for line in lines for entry in line]
+    clear = [text for text in texts if _STANDING_DIGITS.search(text.text) and text.confidence > _CLEAR]
+    return len(clear) > max(_FULL_ROWS, _CLEAR_SHARE * len(texts))
 
 
 def _is_table(frame: Framework, lines: list[list[Word]]) -> bool:

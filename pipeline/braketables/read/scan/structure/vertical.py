@@ -43,9 +43,8 @@ def vertical_lines(ink: Ink, reader: Reader) -> list[Word]:
     upward, across = share(in_word(boxes, walls)), share(in_word(ink.boxes[chosen], ink.upright_rules))
     lying = share((length < bx.heights(boxes)) & (length < 0.85 * size) & ~ink.is_dash[chosen])
     slender = (bx.heights(lines) < _THICKNESS[1] * size) & (bx.widths(lines) < _LONGEST * size)
-    slender &= (
-        share(bx.between(length, 1.15 * bx.heights(boxes), 1.25 * size) & (length > size / 2)) < _STANDING
-    )
+    standing = share(bx.between(length, 1.15 * bx.heights(boxes), 1.25 * size) & (length > size / 2))
+    slender &= (standing < _STANDING) | (upward - across > 0.5)
     likely = slender & (bx.widths(lines) > _SHORTEST * size)
     likely &= (upward > np.maximum(across, 0.5)) | (
         (lying > _LYING) & (across < 0.5) & (np.bincount(line) > 3)
@@ -91,7 +90,7 @@ def _legible(words: dict[int, Word], ink: Ink, reader: Reader) -> dict[int, Word
             word.downward = downward
             whole = word.line(ink)
             pictures.append(Line(whole.pixels[:, : round(_TRIAL * ink.size)], whole.size, whole.middle))
-        for (index, word), text in zip(rest.items(), reader.read_words(pictures, quickly=True), strict=True):
+        for (index, word), text in zip(rest.items(), reader.read_words(pictures), strict=True):
             # A column of digits, turned, reads as a few round letters over and over.
             if text.confidence > _LEGIBLE and len(set(filter(str.isalnum, text.text))) >= 3:
                 found[index] = word

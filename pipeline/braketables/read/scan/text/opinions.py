@@ -33,6 +33,10 @@ def needs_second(own: Candidates) -> bool:
     return doubtful or bool(_SMALL_MARK_LAST.search(own.text))
 
 
+def is_plain_number(own: Candidates) -> bool:
+    return _chance_of_letters(own) < 0.5 and not _SMALL_MARK_LAST.search(own.text)
+
+
 def second(output: Array) -> Candidates:
     """Runners-up take time, and only those of numbers are of use."""
     text, sure = best_path(output, WORDS.alphabet)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from braketables.read.scan.boxes import Array
 from braketables.read.scan.text import opinions
+from braketables.read.scan.text.candidates import Candidates
 from braketables.read.scan.text.confidence import Signs, confidence, signs
 from braketables.read.scan.text.decoding import best_path, least_certainty
 from braketables.read.scan.text.formats import ColumnFormats
@@ -23,8 +24,6 @@ from braketables.read.scan.text.tesseract import Tesseract
 
 # A number with letters, such as "12 t", has PP-OCR's uncalibrated confidence, and so never counts as sure.
 _HIGHEST_WITH_LETTERS = 0.98
-# Two readings that are both surer than this say nothing of which way up a line is.
-_LEAST_DOUBT = 1e-3
 # Where the quick PP-OCR is this sure of every step, it is right about as often as the larger one.
 _QUICK_ENOUGH = 0.6
 
@@ -48,15 +47,9 @@ class Reader:
 
     def read_words(self, lines: Sequence[Line], *, quickly: bool = False) -> list[Text]:
         """Each line as running text, such as a caption. The confidence is that of its average character."""
-        outputs = run_words(QUICK_WORDS, lines, self.threads) if quickly else self._word_steps(lines)
+        outputs = run_words(QUICK_WORDS if quickly else WORDS, lines, self.threads)
         found = (best_path(output, WORDS.alphabet) for output in outputs)
         return [Text(text, sure, (), is_number(text)) for text, sure in found]
-
-    def uprightness(self, lines: Sequence[Line]) -> list[float]:
-        """For each line, from 0 to 1, how much better it reads as it is than upside down."""
-        ways = (self.read_words(each, quickly=True) for each in (lines, [line.upside_down() for line in lines]))
-        upright, turned = ([max(1 - text.confidence, _LEAST_DOUBT) for text in way] for way in ways)
-        return [other / (doubt + other) for doubt, other in zip(upright, turned, strict=True)]
 
     def read(self, lines: Sequence[Line]) -> list[Text]:
         """The best reading of all the lines of one table, with runners-up and calibrated confidence."""
@@ -68,7 +61,11 @@ class Reader:
         readings = [formats.applied(index, each) for index, each in enumerate(first)]
         asked = [index for index, each in enumerate(readings) if opinions.needs_second(each)]
         texts: dict[int, Text] = {}
-        for index, output in zip(asked, self._word_steps([narrow[i] for i in asked]), strict=True):
+        for index, output in zip(
+            asked,
+            self._second_opinions([narrow[i] for i in asked], [readings[i] for i in asked]),
+            strict=True,
+        ):
             own, second = readings[index], opinions.second(output)
             if (wordy := opinions.chance_of_text(own, second)) > 0.5:
                 text = with_endings_of(own.text, second.text)
@@ -90,13 +87,14 @@ class Reader:
         """Calibration overrides this, to collect the signs."""
         return confidence(found)
 
-    def _word_steps(self, lines: Sequence[Line]) -> list[Array]:
-        """PP-OCR's output: the quick one's, unless that has a doubt."""
-        outputs = run_words(QUICK_WORDS, lines, self.threads)
-        hard = [i for i, each in enumerate(outputs) if least_certainty(each, WORDS.alphabet) < _QUICK_ENOUGH]
-        for index, output in zip(hard, run_words(WORDS, [lines[i] for i in hard], self.threads), strict=True):
-            outputs[index] = output
-        return outputs
+    def _second_opinions(self, lines: list[Line], readings: list[Candidates]) -> list[Array]:
+        """PP-OCR's output. The quick one does for a number, unless it has a doubt itself."""
+        numbers = [index for index, each in enumerate(readings) if opinions.is_plain_number(each)]
+        quick = zip(numbers, run_words(QUICK_WORDS, [lines[i] for i in numbers], self.threads), strict=True)
+        outputs = {i: each for i, each in quick if least_certainty(each, WORDS.alphabet) >= _QUICK_ENOUGH}
+        rest = [index for index in range(len(lines)) if index not in outputs]
+        outputs.update(zip(rest, run_words(WORDS, [lines[i] for i in rest], self.threads), strict=True))
+        return [outputs[index] for index in range(len(lines))]
 
     def _steps(self, lines: Sequence[Line]) -> list[Steps]:
         """The number recogniser's output. Most lines have had a glance before they are read."""

@@ -18,6 +18,8 @@ _MAX_SKEW_DEGREES = 15
 LEAST_SIZE, ENLARGED_SIZE = 15.5, 21
 _MOST_SIZE, _REDUCED_SIZE = 36, 28
 _MAX_STRAIGHT_PIXELS = 30_000_000
+# A page is being enlarged if a pixel of it is less than this of the scan's. It is then made this much too large first.
+_ENLARGING, _OVERSAMPLING = 0.9, 1.3
 # The displacement is computed at every this many pixels, and interpolated between.
 _MESH = 16
 # Paper farther than this many digit heights from any word is left out.
@@ -193,13 +195,19 @@ def _resample(dark: Array, frame: Frame) -> Array:
     mesh = (
         frame.to_source(np.column_stack([x.ravel(), y.ravel()])).astype(np.float32).reshape(rows, columns, 2)
     )
-    method = cv2.INTER_CUBIC if np.hypot(*frame.affine[0, :2]) < 0.9 else cv2.INTER_LINEAR
+    if (step := math.hypot(*frame.affine[0, :2])) < _ENLARGING:
+        # Enlarging smoothly first takes half the time of remapping smoothly.
+        zoom = _OVERSAMPLING / step
+        dark, mesh = (
+            cv2.resize(dark, None, fx=zoom, fy=zoom, interpolation=cv2.INTER_CUBIC),
+            (mesh + 0.5) * zoom - 0.5,
+        )
     straight = np.empty((frame.height, frame.width), np.uint8)
     # In bands, because a map for the whole page would be eight times its size.
     for top in range(0, frame.height, 8 * _MESH):
         band = straight[top : top + 8 * _MESH]
         source = cv2.resize(mesh[top // _MESH : top // _MESH + 10], None, fx=_MESH, fy=_MESH)
         band[:] = cv2.remap(
-            dark, source[_MESH : _MESH + len(band), _MESH : _MESH + frame.width], None, method
+            dark, source[_MESH : _MESH + len(band), _MESH : _MESH + frame.width], None, cv2.INTER_LINEAR
         )
     return straight

@@ -35,8 +35,8 @@ _TITLE_LINES, _BARE_LABELS = 3, 8
 _TALLEST_HEADING = 21
 # No title is wider than this share of its table.
 _PARAGRAPH = 0.88
-# So many columns are glanced at to find those with numbers.
-_SAMPLED_COLUMNS = 8
+# So many columns are glanced at to find those with numbers, and so many entries of each.
+_SAMPLED_COLUMNS, _SAMPLED_ROWS = 8, 3
 # An upright rule may be broken for this long, and wobble by this much.
 _BREAK, _WOBBLE = 1.8, 0.3
 # A rule would run through a column if it crossed this many entries.
@@ -267,10 +267,11 @@ class _Page:
     def _is_heading(self, line: Array, box: Box, columns: Array) -> bool:
         """Whether a line has words in the columns in which the table has numbers."""
         own = self._own(box)
+        own = own[np.argsort(own[:, 1], kind="stable")]
         numeric = [
             column
             for column in columns[:: len(columns) // _SAMPLED_COLUMNS + 1]
-            if self.word_share(own[bx.x_overlap(own, *column) > 0]) < 0.5
+            if self.word_share(own[bx.x_overlap(own, *column) > 0][-_SAMPLED_ROWS:]) < 0.5
         ]
         over = touched(line, np.reshape(numeric, (-1, 2)), self.size).any(axis=1)
         # A few words that miss those columns are a footnote, which ends the table just as well.

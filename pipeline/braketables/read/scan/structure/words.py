@@ -113,7 +113,8 @@ class Word:
             return Line(pixels, max(ink.size, 0.75 * len(pixels)), len(pixels) / 2)
         box = bx.grown(self.box, _MARGIN * ink.size, 2)
         column = self.first if in_column and self.first == self.last else None
-        return Line(ink.crop(box, self.marks), ink.size, self.y - max(box[1], 0), column)
+        only_words = self.text.text.count("a") > 1 and not any(map(str.isnumeric, self.text.text))
+        return Line(ink.crop(box, self.marks), ink.size, self.y - max(box[1], 0), column, only_words)
 
 
 def joined(words: list[Word]) -> Word:

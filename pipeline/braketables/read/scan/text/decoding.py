@@ -5,10 +5,13 @@ from collections import defaultdict
 import numpy as np
 
 from braketables.read.scan.boxes import Array
+from braketables.read.scan.text.notation import LEADER, RAISED
 
 # A partial text that is this much less likely than the best is dropped: its cost would be over 10.
 _NEGLIGIBLE = 5e-5
-_BEAM = 10
+_BEAM = 8
+_VARIANTS, _VALUELESS = (".·", "-–—"), " *†" + LEADER + RAISED
+_PLAINLY_BLANK = 0.95
 
 
 def best_path(output: Array, alphabet: str) -> tuple[str, float]:
@@ -24,6 +27,23 @@ def best_path(output: Array, alphabet: str) -> tuple[str, float]:
             chances.append(peak)
     printed = [chance for character, chance in zip(characters, chances, strict=True) if character != " "]
     return " ".join("".join(characters).split()), sum(printed) / max(len(printed), 1)
+
+
+def without_variants(output: Array, alphabet: str) -> Array:
+    """Gives the probability of unlikely variants that cannot change a value to the likely class of their step.
+
+    They would crowd the beam with spellings of one reading.
+    """
+    output, steps = output.copy(), np.arange(len(output))
+    for variants in _VARIANTS:
+        classes = np.array([1 + alphabet.index(character) for character in variants])
+        total, best = output[:, classes].sum(axis=1), classes[output[:, classes].argmax(axis=1)]
+        output[:, classes] = 0
+        output[steps, best] = total
+    blank = np.ix_(output[:, 0] > _PLAINLY_BLANK, [1 + alphabet.index(character) for character in _VALUELESS])
+    output[blank[0][:, 0], 0] += output[blank].sum(axis=1)
+    output[blank] = 0
+    return output
 
 
 def least_certainty(output: Array, alphabet: str) -> float:

@@ -52,12 +52,14 @@ class Line:
 
     `size` is the height of the table's digits and `middle` the y of their centre, both in pixels.
     `column` is shared by the body cells of a column, and None for headings and captions.
+    `only_words` says that a glance has found several words in it, and no digit.
     """
 
     pixels: Array
     size: float
     middle: float
     column: int | None = None
+    only_words: bool = False
 
     def upside_down(self) -> "Line":
         return Line(self.pixels[::-1, ::-1], self.size, len(self.pixels) - self.middle, self.column)

@@ -20,6 +20,7 @@ _SECOND_WEIGHT, _SECOND_FLOOR = 0.7, 1e-3
 _SMALL_FIGURES = re.compile("[/¼-¾⅐-⅞⁰¹²³⁴-⁹]")
 # The number recogniser can overlook a letter after an inch mark, as in the cylinder size 10"k.
 _SMALL_MARK_LAST, _LETTER_AFTER_MARK = re.compile(r"""\d["'¹²³⁴-⁹]$"""), re.compile(r"""\d["'][a-zA-Z]+""")
+WORDS_ONLY = Candidates.only(_LETTERS, 1.0)
 
 
 def first(output: Array) -> Candidates:

@@ -53,9 +53,11 @@ class Reader:
 
     def read(self, lines: Sequence[Line]) -> list[Text]:
         """The best reading of all the lines of one table, with runners-up and calibrated confidence."""
-        gap = usual_gap(lines, self.glance(lines))
-        narrow = [condensed(line, gap) for line in lines]
-        first = [opinions.first(output) for output in adapted(self._steps(narrow))]
+        open_lines = [line for line in lines if not line.only_words]
+        gap = usual_gap(open_lines, self.glance(open_lines))
+        narrow = [line if line.only_words else condensed(line, gap) for line in lines]
+        outputs = iter(adapted(self._steps([line for line in narrow if not line.only_words])))
+        first = [opinions.WORDS_ONLY if line.only_words else opinions.first(next(outputs)) for line in lines]
         first = [without_false_spaces(each, line, gap) for each, line in zip(first, lines, strict=True)]
         formats = ColumnFormats([line.column for line in lines], first)
         readings = [formats.applied(index, each) for index, each in enumerate(first)]

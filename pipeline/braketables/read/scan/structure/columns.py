@@ -162,7 +162,13 @@ def _within(lines: list[list[Word]], left: float, right: float) -> dict[int, Wor
 def _is_needed(separators: list[Separator], index: int, body: _Sides, heads: _Sides, size: float) -> bool:
     """Whether the entries on a separator's two sides are two columns."""
     separator, (left, right) = separators[index], body
+    pairs = _pairs(body)
+    gaps = np.array([other.box[0] - one.box[2] for one, other in pairs]) / size
     if separator.rule:
+        # Stems of letters can line up as a rule does, above a column's decimal points.
+        unprinted = sum(separator.rule.runs_at(one.y, size) for one, _ in pairs) < len(pairs) / 2
+        if unprinted and _are_halves(pairs, gaps, left, headed=True, boxed=True):
+            return False
         # Of two rules with nothing but dirt between them, the second stays.
         used = [bool(over) or _holds_entries(under) for under, over in zip(body, heads, strict=True)]
         return used[0] and (used[1] or index + 1 < len(separators))
@@ -176,8 +182,6 @@ def _is_needed(separators: list[Separator], index: int, body: _Sides, heads: _Si
     )
     if not left or not right:
         return headed and bool(index or left)
-    pairs = _pairs(body)
-    gaps = np.array([other.box[0] - one.box[2] for one, other in pairs]) / size
     if pairs and _are_halves(pairs, gaps, left, headed, boxed):
         return False
 
@@ -190,7 +194,7 @@ def _is_needed(separators: list[Separator], index: int, body: _Sides, heads: _Si
         return False  # Hyphens as leaders.
     full = len(pairs) >= max(len(left), len(right)) / 2
     if boxed:
-        return (full and any(numbers)) or (numbers[1] and len(pairs) > 2)
+        return (full and any(numbers)) or (numbers[1] and (len(pairs) > 2 or bool(pairs[0][1].led)))
     # Justified labels have wide spaces that may line up.
     apart = any(numbers) or np.median(gaps) > 2 * _WORD_SPACE
     return bool(full and apart) or all(numbers) or beside_labels
@@ -253,10 +257,13 @@ def _tight_cuts(entries: list[Word], ink: Ink, reader: Reader) -> list[float] | 
             break
         typical[max(at - round(ink.size / 2), 0) : at + round(ink.size / 2)] = 0
         sides = list(
-            zip(*(halves for entry in sample if (halves := split_at(entry, left + at, ink))), strict=True)
+            zip(*(parts for entry in sample if (parts := split_at(entry, left + at, ink))), strict=True)
         )
         for side in sides:
             glance(list(side), ink, reader)
+        halves = [f"{one.text.text}|{other.text.text}" for one, other in zip(*sides, strict=True)]
+        if sum(bool(re.fullmatch(_AT_MARK, text)) for text in halves) > len(halves) / 2:
+            continue
         cuts = [_tight_cuts(list(side), ink, reader) for side in sides]
         if cuts and cuts[0] is not None and cuts[1] is not None:
             return [*cuts[0], float(left + at), *cuts[1]]

@@ -95,7 +95,9 @@ def _cut(phrase: list[Word], separators: list[Separator], ink: Ink, heading: boo
                 ((word.is_figures and close and not in_title) or labelled) and straddles(word, separator)
             ):
                 continue
-            if halves := split_at(word, _gap_near(word, separator.x, ink), ink):
+            x = _start_of(labelled[0], word, ink) if labelled else np.inf
+            x = x if abs(x - separator.x) < _OVERHANG * size else _gap_near(word, separator.x, ink)
+            if halves := split_at(word, x, ink):
                 for half in halves:
                     half.text, half.cut = word.text, 1.0 if separator.tight else _CUT_APART
                 if labelled:
@@ -125,6 +127,11 @@ def _cut(phrase: list[Word], separators: list[Separator], ink: Ink, heading: boo
             apart = not runs_across or (not any(each.is_text for each in words[index:]) and len(crossed) < 2)
         parts.append([word]) if apart else parts[-1].append(word)
     return parts
+
+
+def _start_of(ending: str, word: Word, ink: Ink) -> float:
+    """The x at which a word's last characters begin, if each of them is one mark."""
+    return float(np.sort(ink.boxes[word.marks, 0])[-min(len(ending), len(word.marks))])
 
 
 def _is_open(separator: Separator, y: float, ink: Ink) -> bool:

@@ -58,7 +58,7 @@ def heading_end(lines: list[list[Word]], rules: Array, turned: list[Word], size:
     # A label that stands alone in the stub opens the body.
     while above and len(above[-1]) == 1 and not numeric[: above[-1][0].box[2]].any():
         above.pop()
-    return above[-1][0].y + size / 3 if 0 < len(above) <= _MOST_LINES else top
+    return max(above[-1][0].y + size / 3, top) if 0 < len(above) <= _MOST_LINES else top
 
 
 def _lacks_its_label(lines: list[list[Word]], counts: Array, size: float) -> bool:

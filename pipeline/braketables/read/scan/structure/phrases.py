@@ -140,13 +140,17 @@ def _is_dirt(boxes: Array, ink: Ink, reader: Reader) -> Array:
     wide = np.vstack([wide, ink.level_rules])
     # The second outermost, because one blot may be wide.
     dirt = bx.x_overlap(boxes, np.sort(wide[:, 0])[1], np.sort(wide[:, 2])[-2]) <= 0
-    outside = np.flatnonzero(dirt)
+    outside, levels = np.flatnonzero(dirt), bx.y_centres(boxes[~dirt])
     # A strip of such phrases is a column of the table or the sheet's edge, so a sample decides for all.
     strips = bx.runs(bx.coverage(boxes[outside], int(boxes[:, 2].max())) > 0)
     for own in bx.members(np.searchsorted(strips[:, 1], boxes[outside, 2])):
-        texts = _glance(ink, reader, boxes[outside[own[:: len(own) // _GLANCE_COUNT + 1]]])
+        sample = boxes[outside[own[:: len(own) // _GLANCE_COUNT + 1]]]
+        texts = _glance(ink, reader, sample)
         legible = [each.confidence > _LEGIBLE and any(map(str.isalnum, each.text)) for each in texts]
-        dirt[outside[own]] = np.mean(legible) <= 0.5
+        in_line = (abs(bx.y_centres(sample)[:, None] - levels) < SAME_LINE * ink.size / 2).any(axis=1)
+        dirt[outside[own]] = np.mean(legible) <= 0.5 or (
+            len(own) > _GLANCE_COUNT and np.mean(legible & in_line) <= 0.5
+        )
     return dirt
 
 

@@ -35,6 +35,8 @@ _TITLE_LINES, _BARE_LABELS = 3, 8
 _TALLEST_HEADING = 21
 # No title is wider than this share of its table.
 _PARAGRAPH = 0.88
+# A seed with more than this share of words is a heading, a table of words, or prose.
+_ONLY_WORDS = 0.8
 # So many columns are glanced at to find those with numbers, and so many entries of each.
 _SAMPLED_COLUMNS, _SAMPLED_ROWS = 8, 3
 # An upright rule may be broken for this long, and wobble by this much.
@@ -58,11 +60,17 @@ def find_tables(ink: Ink, phrases: Phrases, word_share: WordShare) -> list[Box]:
     """The tables' boxes in reading order."""
     page = _Page(ink, phrases, word_share)
     tables: list[Box] = []
-    for seed in find_seeds(page.rows, phrases.boxes, ink.level_rules, ink.size, word_share):
-        if not tables or not np.any([bx.inside(seed.phrases, table) for table in tables], axis=0).all():
-            box = page.widened(bx.hull(seed.phrases), seed)
-            box = page.widened(page.grown_downward(box), seed)
-            tables = _merged([*tables, page.widened(page.grown_upward(box, tables), seed)])
+    seeds = find_seeds(page.rows, phrases.boxes, ink.level_rules, ink.size, word_share)
+    wordy = [word_share(seed.phrases) > _ONLY_WORDS for seed in seeds]
+    for only_words, seed in sorted(zip(wordy, seeds, strict=True), key=lambda pair: pair[0]):
+        if tables and np.any([bx.inside(seed.phrases, table) for table in tables], axis=0).all():
+            continue
+        box = page.widened(page.grown_downward(page.widened(bx.hull(seed.phrases), seed)), seed)
+        box = page.widened(page.grown_upward(box, tables), seed)
+        # Words that line up by chance must not join a table of numbers to the prose beside it.
+        widths = [table[2] - table[0] for table in tables if bx.overlap(table, box)]
+        if not (only_words and widths and box[2] - box[0] > max(widths) + SHORT * ink.size):
+            tables = _merged([*tables, box])
     tables = [part for table in tables for part in page.parted(table)]
 
     def band(table: Box) -> int:

@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 from dataclasses import dataclass, field
-from itertools import combinations
+from itertools import combinations, permutations
 
 import numpy as np
 
@@ -48,6 +48,10 @@ class _Row:
     def absorb(self, other: "_Row") -> None:
         if len(other.cells) > len(self.cells):
             self.y = other.y
+        # A long line of a label reaches over the number that stands beside its other line.
+        for label, number in permutations(self.cells + other.cells, 2):
+            if label.first < number.first <= label.last and label.is_text and number.entries[0].is_figures:
+                label.last = number.first - 1
         for cell in other.cells:
             if host := next((own for own in self.cells if own.shares_columns(cell)), None):
                 host.entries = sorted(host.entries + cell.entries, key=lambda entry: entry.y)

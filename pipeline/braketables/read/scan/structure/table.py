@@ -23,7 +23,7 @@ from braketables.read.scan.structure.levelling import table_ink
 from braketables.read.scan.structure.lines import find_levels, line_of_marks, parted_between_lines
 from braketables.read.scan.structure.rows import body_cells
 from braketables.read.scan.structure.rules import ColumnRule, without_braces, without_column_rules
-from braketables.read.scan.structure.vertical import vertical_lines
+from braketables.read.scan.structure.vertical import part_above, vertical_lines
 from braketables.read.scan.structure.words import Word, WordFinder, glance, joined
 from braketables.read.scan.text.line import Line, Text
 from braketables.read.scan.text.reader import Reader
@@ -88,8 +88,11 @@ def read_table(
     turned = vertical_lines(whole, reader)
     lines = _find_lines(whole, box, turned, braces, reader)
     # In the body, only labels at the margin are turned. Anything else there was a column of digits.
-    if lines and (wrong := [word for word in turned if word.y > lines.end and word.x > lines.margin]):
-        turned = [word for word in turned if word not in wrong]
+    if lines and (
+        wrong := [word for word in turned if word.box[3] > lines.end + whole.size and word.x > lines.margin]
+    ):
+        kept = (part_above(word, lines.end, whole) if word in wrong else word for word in turned)
+        turned = [word for word in kept if word]
         lines = _find_lines(whole, box, turned, braces, reader)
     if not lines:
         return []

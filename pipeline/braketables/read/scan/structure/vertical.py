@@ -1,5 +1,7 @@
 """Lines of text that run up or down the page, as the headings of narrow columns do."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from braketables.read.scan import boxes as bx
@@ -16,8 +18,9 @@ _WORD_GAP, _LETTER_GAP = 1.1, 0.22
 _THICKNESS, _SHORTEST, _LONGEST = (0.33, 1.7), 1.9, 30
 # Letters that are spaced out form no words, but this share of them lies on its side.
 _LYING = 0.7
-# Turned, only m, w and letters that touch are taller than wide. They make less than this share of a line.
-_STANDING = 0.5
+# Turned, only m, w and letters that touch are taller than wide. They make less than the first share of a
+# line, or the second if its letters stand much closer along it than across it.
+_STANDING = (0.5, 0.75)
 # So much of a line is read to see whether it is text, and it must be read with this confidence.
 _TRIAL, _LEGIBLE = 5, 0.75
 
@@ -44,7 +47,7 @@ def vertical_lines(ink: Ink, reader: Reader) -> list[Word]:
     lying = share((length < bx.heights(boxes)) & (length < 0.85 * size) & ~ink.is_dash[chosen])
     slender = (bx.heights(lines) < _THICKNESS[1] * size) & (bx.widths(lines) < _LONGEST * size)
     standing = share(bx.between(length, 1.15 * bx.heights(boxes), 1.25 * size) & (length > size / 2))
-    slender &= (standing < _STANDING) | (upward - across > 0.5)
+    slender &= standing < np.where(upward - across > 0.5, _STANDING[1], _STANDING[0])
     likely = slender & (bx.widths(lines) > _SHORTEST * size)
     likely &= (upward > np.maximum(across, 0.5)) | (
         (lying > _LYING) & (across < 0.5) & (np.bincount(line) > 3)
@@ -72,6 +75,14 @@ def vertical_lines(ink: Ink, reader: Reader) -> list[Word]:
         complete.append(_word(ink, np.append(word.marks, np.flatnonzero(small))))
         complete[-1].downward = downward
     return complete
+
+
+def part_above(word: Word, y: float, ink: Ink) -> Word | None:
+    """What is left of a turned heading that took the numbers under it for its own; None if too little is."""
+    marks = np.array(word.marks)[ink.boxes[word.marks, 3] < y]
+    if not len(marks) or y - word.box[1] < _SHORTEST * ink.size:
+        return None
+    return replace(_word(ink, marks), downward=word.downward)
 
 
 def _word(ink: Ink, marks: Array) -> Word:

@@ -32,6 +32,10 @@ _OUT_OF_STEP = 0.3
 _DASH_WIDTHS = (0.68, 0.86)
 # The confidence of a mark that is known by its shape alone.
 _DASH_CONFIDENCE, _DITTO_CONFIDENCE = 0.99, 0.9
+# Marks too low for letters still make a word if together they are this tall or wide, with this much ink in
+# square sizes. So does a heading's small figure: it has this width and height, and is not as solid as a blot.
+_FRAGMENTS, _LEAST_INK = 0.58, 0.07
+_SMALL_FIGURE, _BLOT = (0.25, 0.38), 0.65
 # Room beside a word, in which a point too faint to be a mark may lie.
 _MARGIN = 0.3
 
@@ -196,8 +200,11 @@ class WordFinder:
         """Whether there is a letter in it, or the fragments of one."""
         if any(self.is_letter[mark] for mark in word.marks):
             return True
-        tall = word.box[3] - word.box[1] > 0.55 * self.size or word.box[2] - word.box[0] > 0.6 * self.size
-        return tall and self.ink.areas[word.marks].sum() > 0.07 * self.size**2
+        width, height = (word.box[2] - word.box[0]) / self.size, (word.box[3] - word.box[1]) / self.size
+        ink = self.ink.areas[word.marks].sum() / self.size**2
+        if height > _SMALL_FIGURE[1] and width > _SMALL_FIGURE[0] and ink < _BLOT * width * height:
+            return ink > _LEAST_INK / 2
+        return (height > _FRAGMENTS or width > _FRAGMENTS) and ink > _LEAST_INK
 
     def _word(self, marks: list[int], y: float) -> Word:
         word = Word.of(self.ink, marks, y)

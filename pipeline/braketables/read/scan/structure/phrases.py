@@ -181,7 +181,7 @@ def _is_prose(boxes: Array, size: float, tabbed: Array) -> Array:
 def _with_neighbours(boxes: Array, lines: Array, size: float) -> Array:
     """A paragraph's `lines`, with its short last one and the short paragraphs that follow in the same measure."""
     left, _, right, _ = bx.hull(boxes[lines])
-    y, full = bx.y_centres(boxes), abs(boxes[:, 2] - right) < _JUSTIFIED * size
+    y, full = bx.y_centres(boxes), abs(boxes[:, 2] - right) < 2 * _JUSTIFIED * size
     flush = abs(boxes[:, 0] - left) < _JUSTIFIED * size
     indented = bx.between(boxes[:, 0], left, left + 2 * _INDENT * size) & full
     wide = np.flatnonzero(lines & (bx.widths(boxes) > _PARAGRAPH_WIDTH * size))

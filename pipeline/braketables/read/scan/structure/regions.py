@@ -65,7 +65,11 @@ def find_tables(ink: Ink, phrases: Phrases, word_share: WordShare) -> list[Box]:
     for only_words, seed in sorted(zip(wordy, seeds, strict=True), key=lambda pair: pair[0]):
         if tables and np.any([bx.inside(seed.phrases, table) for table in tables], axis=0).all():
             continue
-        box = page.widened(page.grown_downward(page.widened(bx.hull(seed.phrases), seed)), seed)
+        box = page.widened(bx.hull(seed.phrases), seed)
+        # A column that the widening finds may reach farther down than the others.
+        grown = page.grown_downward(box)
+        if (box := page.widened(grown, seed)) != grown:
+            box = page.grown_downward(box)
         box = page.widened(page.grown_upward(box, tables), seed)
         # Words that line up by chance must not join a table of numbers to the prose beside it.
         widths = [table[2] - table[0] for table in tables if bx.overlap(table, box)]

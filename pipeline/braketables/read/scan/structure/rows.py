@@ -241,6 +241,8 @@ def _span_groups(
                 # A label is centred either on its rows' numbers or on all their lines.
                 middles = (np.stack([levels[first] + levels, extents[first, 0] + extents[:, 1]])) / 2
                 offsets = abs(middles - draft.y).min(axis=0)
+                # A cell that has a ruled box to itself need not be centred in it.
+                offsets[rows[-1]] *= not (boxed and len(own) == 1 and len(fences) > _RULED_BANDS)
                 end = int(offsets.argmin())
                 if not start <= draft.top <= end or offsets[end] > _CENTRED * pitch:
                     break

@@ -3,41 +3,10 @@
 import random
 
 import pytest
-from PIL import Image, ImageDraw
 
-from benchmarks.synthetic.fonts import load_font
 from benchmarks.synthetic.page import PROSE, typeset
 from benchmarks.synthetic.table import Span, Table
-from tests.scan.pages import numbers, read_image
-
-SIZE, PITCH, TOP = 32, 44, 100
-
-
-class Sheet:
-    """A page on which a test puts each entry where it wants it. Rows count from 0."""
-
-    def __init__(self, rows, width=1000, font="caladea"):
-        self.image = Image.new("L", (width, 2 * TOP + rows * PITCH), 255)
-        self.draw, self.font = ImageDraw.Draw(self.image), load_font(font, SIZE)
-
-    def put(self, x, row, text, anchor="rm", fill=0):
-        self.draw.text((x, TOP + row * PITCH), text, fill, self.font, anchor=anchor)
-
-    def table(self, rows, xs, first_row=0):
-        """Entries end at `xs`, but words in the first column begin there."""
-        for row, texts in enumerate(rows):
-            for x, text in zip(xs, texts, strict=True):
-                self.put(x, first_row + row, text, "lm" if x == xs[0] and text[:1].isalpha() else "rm")
-        return self
-
-    def read(self, folder):
-        (grid,) = read_image(self.image, folder)
-        return grid
-
-
-def counts(rows, columns, low, high, seed=0):
-    rng = random.Random(seed)
-    return [[str(rng.randint(low, high)) for _ in range(columns)] for _ in range(rows)]
+from tests.scan.pages import PITCH, TOP, Sheet, counts, numbers, read_image
 
 
 def test_columns_that_stand_closer_than_words_are_parted(tmp_path):
@@ -57,10 +26,11 @@ def test_a_column_is_not_cut_at_its_thousands(mark, tmp_path):
     ]
 
 
-def test_a_detached_sign_stays_with_its_number(tmp_path):
+@pytest.mark.parametrize("signed", [(0, 2, 3, 6), (1, 4), (3,)])
+def test_a_detached_sign_stays_with_its_number(signed, tmp_path):
     rows = numbers(7, 3)
     sheet = Sheet(7).table(rows, [150, 450, 750])
-    for row in (0, 2, 3, 6):
+    for row in signed:
         sheet.put(360, row, "–")
         rows[row][1] = f"-{rows[row][1]}"
     assert sheet.read(tmp_path).rows == rows
@@ -189,3 +159,59 @@ def test_ink_that_nothing_explains_lowers_the_confidence_of_the_number_beside_it
     sheet.draw.ellipse((x, y, x + 5, y + 5), 0)
     spotted = sheet.read(tmp_path).cells[7]
     assert spotted.confidence < 0.99 <= clean.confidence
+
+
+def test_a_faint_minus_is_not_lost_with_confidence(tmp_path):
+    rows = numbers(8, 3)
+    sheet = Sheet(8).table(rows, [150, 450, 750])
+    for row, fill in ((0, 0), (2, 0), (5, 0), (6, 190)):
+        sheet.put(375, row, "–", fill=fill)
+    cell = sheet.read(tmp_path).cells[6 * 3 + 1]
+    assert cell.text == f"-{rows[6][1]}" or cell.confidence < 0.99
+
+
+def test_digits_that_have_broken_in_two_stay_on_their_line(tmp_path):
+    rows = [[f"{7 * 111 - 7 * at}", f"7{at}.7", f"5{at}7"] for at in range(8)]
+    sheet = Sheet(8, pitch=27).table(rows, [150, 400, 650])
+    for row in range(0, 8, 2):
+        y = TOP + row * 27 - 5
+        sheet.draw.line((300, y, 700, y), 255, 1)
+    assert sheet.read(tmp_path).rows == rows
+
+
+def test_a_label_that_reaches_over_a_column_does_not_swallow_its_number(tmp_path):
+    rows = [
+        [name, *row]
+        for name, row in zip(["Rod", "Pin", "Nut", "Bar", "Cock"], counts(5, 2, 100, 999), strict=True)
+    ]
+    sheet = Sheet(7).table(rows, [60, 480, 700]).table([["and housing", "350", "480"]], [60, 480, 700], 6)
+    sheet.put(60, 5, "Cylinder with its cover, piston", "lm")
+    assert sheet.read(tmp_path).rows[-1] == ["Cylinder with its cover, piston and housing", "350", "480"]
+
+
+def test_a_group_label_spans_rows_of_which_one_wraps(tmp_path):
+    sheet, values = Sheet(14, width=1200), counts(9, 2, 100, 999)
+    for group in range(3):
+        top = group * 4.6
+        sheet.put(80, top + 1.5, str(2 * group + 2))
+        for row, label in enumerate(
+            ["Force per rod", "Force per block", "Force per block and", "unit of pressure"]
+        ):
+            sheet.put(200, top + row, label, "lm")
+        for row, texts in zip((0, 1, 3), values[3 * group :], strict=False):
+            sheet.table([texts], [800, 1050], top + row)
+    grid = sheet.read(tmp_path)
+    assert [row[2:] for row in grid.rows] == values
+    assert [(c.text, c.row, c.row_span) for c in grid.cells if c.column == 0] == [
+        ("2", 0, 3),
+        ("4", 3, 3),
+        ("6", 6, 3),
+    ]
+
+
+def test_turned_headings_below_a_row_of_column_numbers_are_read(tmp_path):
+    names = ["Stickstoff", "Kohlensäure", "Dauer der\nMessung", "Versuch"]
+    rows = [list("1234"), [Span(name, vertical=True) for name in names], *numbers(5, 4)]
+    page = typeset(Table(rows), rules="columns")
+    (grid,) = read_image(page.image, tmp_path)
+    assert grid.rows == page.grid.rows

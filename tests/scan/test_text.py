@@ -115,6 +115,26 @@ def test_a_column_chooses_among_marks_but_not_among_lengths_or_signs():
         assert chosen(chances) == pytest.approx(chances)
 
 
+def test_a_column_has_one_decimal_mark_however_many_points_look_like_commas():
+    readings = [candidates({"12.50": 0.99, "12,50": 0.01})] * 6 + [
+        candidates({"13,75": 0.9, "13.75": 0.1})
+    ] * 4
+    assert ColumnFormats([0] * 10, readings).applied(9, readings[9]).best == "13.75"
+
+
+def test_a_column_of_decimal_commas_keeps_them_beside_columns_of_points():
+    printed = [("8.15", 0)] * 12 + [("3,5", 1)] * 4
+    texts = read(*(line(text, column=column) for text, column in printed))
+    assert [text.text for text in texts] == [text for text, _ in printed]
+
+
+def test_a_column_that_alone_is_short_of_digits_amid_a_uniform_table_is_not_sure():
+    printed = [("956" if column == 3 else "9.756", column) for column in range(7)] * 20
+    texts = read(*(line(text, column=column) for text, column in printed))
+    assert texts[3].text == "956"
+    assert texts[3].confidence < 0.99 <= texts[2].confidence
+
+
 def test_a_gap_is_a_lost_point_only_where_the_column_has_one_and_is_not_sure():
     def last(usual, odd):
         return read(*(line(text, column=0) for text in [usual] * 12 + [odd]))[-1]
@@ -159,7 +179,9 @@ def test_a_text_has_the_probability_of_all_its_paths():
     expected = Counter()
     for path in product(range(3), repeat=3):
         expected["".join(" 17"[k] for k, _ in groupby(path) if k)] += output[range(3), path].prod()
-    assert beam_search(output, "17") == pytest.approx(dict(expected))
+    found = beam_search(output, "17")
+    assert len(found) > 5
+    assert found == pytest.approx(dict(expected.most_common(len(found))))
 
 
 def test_keys_ignore_only_what_cannot_change_a_value():

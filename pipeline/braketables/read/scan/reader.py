@@ -59,7 +59,7 @@ class PageReader:
     def tables(
         self, file: str, number: int, taken: list[Box], runs_across: Callable[[Box], bool]
     ) -> list[Grid]:
-        """Those outside the `taken` boxes. `runs_across` says if the marks in a box seem to lie on their side."""
+        """Those outside the `taken` boxes. `runs_across` says if a box's marks seem to lie on their side."""
         ink = take_apart(self.page.dark, self.page.size)
         phrases = find_phrases(ink, self.reader)
         found = {}

@@ -20,6 +20,8 @@ _CLEAR_VOTE = 3.0
 _HEAD_START = 0.7
 # Two readings that are both surer than this say nothing of which way up a word is.
 _LEAST_DOUBT = 1e-3
+# Words that are read with less doubt than this need not be tried upside down.
+_PLAINLY_UPRIGHT = 0.02
 # A word of about this width over its height is long enough to show its way up, and quick to read.
 _BEST_ASPECT = 3.5
 
@@ -77,10 +79,16 @@ def way_up(dark: Array, words: Array, direction: Direction, reader: Reader) -> W
         boxes = (sample[start : start + _BATCH] + np.array([-1, -1, 1, 1])).clip(0).tolist()
         crops = [np.rot90(dark[top:bottom, left:right], -turns).copy() for left, top, right, bottom in boxes]
         lines = [Line(crop, direction.size, len(crop) / 2) for crop in crops]
-        texts = reader.read_words(lines + [line.upside_down() for line in lines], quickly=True)
-        upright, turned = np.reshape([max(1 - text.confidence, _LEAST_DOUBT) for text in texts], (2, -1))
+        upright = _doubts(lines, reader)
+        if not start and upright.mean() < _PLAINLY_UPRIGHT:
+            return WayUp(turns, 1 - float(upright.mean()))
+        turned = _doubts([line.upside_down() for line in lines], reader)
         vote += ((turned - upright) / (turned + upright)).sum()
         doubts = np.hstack([doubts, [upright, turned]])
         if abs(vote) > _CLEAR_VOTE:
             break
     return WayUp(turns + 2 * int(vote < 0), 1 - float(doubts[int(vote < 0)].mean()))
+
+
+def _doubts(lines: list[Line], reader: Reader) -> Array:
+    return np.array([max(1 - text.confidence, _LEAST_DOUBT) for text in reader.read_words(lines)])

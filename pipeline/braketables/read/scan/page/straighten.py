@@ -18,7 +18,8 @@ _MAX_SKEW_DEGREES = 15
 LEAST_SIZE, ENLARGED_SIZE = 15.5, 21
 _MOST_SIZE, _REDUCED_SIZE = 36, 28
 _MAX_STRAIGHT_PIXELS = 30_000_000
-# A page is being enlarged if a pixel of it is less than this of the scan's. It is then made this much too large first.
+# The page is being enlarged if its pixel is less than this of the scan's. The scan is then first made this
+# much larger still.
 _ENLARGING, _OVERSAMPLING = 0.9, 1.3
 # The displacement is computed at every this many pixels, and interpolated between.
 _MESH = 16
@@ -192,7 +193,7 @@ def _fit(pairs: Array, size: float, degrees: tuple[int, int]) -> Bend:
 def _resample(dark: Array, frame: Frame) -> Array:
     columns, rows = frame.width // _MESH + 3, frame.height // _MESH + 3
     x, y = np.meshgrid((np.arange(columns) - 0.5) * _MESH - 0.5, (np.arange(rows) - 0.5) * _MESH - 0.5)
-    mesh = (
+    mesh: Array = (
         frame.to_source(np.column_stack([x.ravel(), y.ravel()])).astype(np.float32).reshape(rows, columns, 2)
     )
     if (step := math.hypot(*frame.affine[0, :2])) < _ENLARGING:

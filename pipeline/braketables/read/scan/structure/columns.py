@@ -94,14 +94,13 @@ def find_separators(
             separators.append(Separator(float(x[best]), right - left))
     separators.sort(key=lambda separator: separator.x)
 
-    index = 0
-    while index < len(separators):
+    # The narrowest channels come first, so that a sparse column, such as one of signs, joins its nearer side.
+    for separator in sorted(separators, key=lambda each: np.inf if each.rule else each.width):
+        index = [each.x for each in separators].index(separator.x)
         edges = [-np.inf, *(separator.x for separator in separators), np.inf]
         spans = list(pairwise(edges[index : index + 3]))
         below, over = ([_within(lines, *span) for span in spans] for lines in (body, heading))
-        if _is_needed(separators, index, below, over, ink.size):
-            index += 1
-        else:
+        if not _is_needed(separators, index, below, over, ink.size):
             del separators[index]
     edges = [-np.inf, *(separator.x for separator in separators), np.inf]
     for span in pairwise(edges):

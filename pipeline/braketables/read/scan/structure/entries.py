@@ -186,7 +186,7 @@ def account_for_ink(entries: list[Word], others: list[Word], strays: Array, ink:
 
 
 def _reach_for_signs(numbers: list[Word], ink: Ink) -> None:
-    """A minus is a hairline, and may be too faint to be a mark. Where a column has signs, it is looked for."""
+    """A minus may be too faint to be a mark, so it is looked for wherever a column has signs."""
     for column in {entry.first for entry in numbers}:
         own = [entry for entry in numbers if entry.first == column]
         signed = [entry for entry in own if entry.text.text[0] in DASHES + "+"]

@@ -146,7 +146,9 @@ def _is_dirt(boxes: Array, ink: Ink, reader: Reader) -> Array:
     for own in bx.members(np.searchsorted(strips[:, 1], boxes[outside, 2])):
         sample = boxes[outside[own[:: len(own) // _GLANCE_COUNT + 1]]]
         texts = _glance(ink, reader, sample)
-        legible = [each.confidence > _LEGIBLE and any(map(str.isalnum, each.text)) for each in texts]
+        legible = np.array(
+            [each.confidence > _LEGIBLE and any(map(str.isalnum, each.text)) for each in texts]
+        )
         in_line = (abs(bx.y_centres(sample)[:, None] - levels) < SAME_LINE * ink.size / 2).any(axis=1)
         dirt[outside[own]] = np.mean(legible) <= 0.5 or (
             len(own) > _GLANCE_COUNT and np.mean(legible & in_line) <= 0.5
@@ -179,7 +181,7 @@ def _is_prose(boxes: Array, size: float, tabbed: Array) -> Array:
 
 
 def _with_neighbours(boxes: Array, lines: Array, size: float) -> Array:
-    """A paragraph's `lines`, with its short last one and the short paragraphs that follow in the same measure."""
+    """A paragraph's `lines`, with its last one and the short paragraphs that follow in the same measure."""
     left, _, right, _ = bx.hull(boxes[lines])
     y, full = bx.y_centres(boxes), abs(boxes[:, 2] - right) < 2 * _JUSTIFIED * size
     flush = abs(boxes[:, 0] - left) < _JUSTIFIED * size

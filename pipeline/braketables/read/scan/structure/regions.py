@@ -222,7 +222,7 @@ class _Page:
         return box
 
     def _heads_columns(self, line: Array, box: Box, columns: Array) -> bool:
-        """Whether a line reaches over most columns but leaves the stub apart. Its headings may run together."""
+        """Whether a line covers most columns but leaves the stub apart. Its headings may run together."""
         meet = touched(line, columns, self.size)
         long = bx.widths(line) > SHORT * self.size
         if len(columns) < 3 or (long & meet[:, 0] & meet[:, 1]).any() or not meet[:, -1].any():

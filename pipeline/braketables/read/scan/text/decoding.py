@@ -30,7 +30,7 @@ def best_path(output: Array, alphabet: str) -> tuple[str, float]:
 
 
 def without_variants(output: Array, alphabet: str) -> Array:
-    """Gives the probability of unlikely variants that cannot change a value to the likely class of their step.
+    """At each step, gives the likely class the probability of its variants that cannot change a value.
 
     They would crowd the beam with spellings of one reading.
     """
@@ -40,16 +40,11 @@ def without_variants(output: Array, alphabet: str) -> Array:
         total, best = output[:, classes].sum(axis=1), classes[output[:, classes].argmax(axis=1)]
         output[:, classes] = 0
         output[steps, best] = total
-    blank = np.ix_(output[:, 0] > _PLAINLY_BLANK, [1 + alphabet.index(character) for character in _VALUELESS])
-    output[blank[0][:, 0], 0] += output[blank].sum(axis=1)
-    output[blank] = 0
+    classes = np.array([1 + alphabet.index(character) for character in _VALUELESS])
+    moved = output[:, classes] * (output[:, :1] > _PLAINLY_BLANK)
+    output[:, classes] -= moved
+    output[:, 0] += moved.sum(axis=1)
     return output
-
-
-def least_certainty(output: Array, alphabet: str) -> float:
-    """The probability of the likeliest class at the most doubtful step. A space counts as a blank."""
-    nothing = output[:, 0] + output[:, 1 + alphabet.index(" ")]
-    return float(np.maximum(output.max(axis=1), nothing).min())
 
 
 def beam_search(output: Array, alphabet: str) -> dict[str, float]:

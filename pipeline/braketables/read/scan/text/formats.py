@@ -8,6 +8,7 @@ import re
 from collections import Counter
 from collections.abc import Hashable, Sequence
 from functools import lru_cache
+from statistics import fmean
 
 from braketables.read.scan.text.candidates import Candidates
 from braketables.read.scan.text.notation import digits, has_letters, key
@@ -21,6 +22,11 @@ _UNSEEN = 0.003
 # probability that the gap is one.
 _GAP = re.compile(r"([-+]?\d+) (\d+)")
 _LOST_MARK = 0.9
+# A mark that cannot be one between thousands. In choosing it, the table counts as this many cells.
+_DECIMAL_MARK = re.compile(r"[.,](?=(\d{1,2}|\d{4,})$)|(?<=^0)[.,](?=\d+$)")
+_MARK_CELLS = 6
+# A table is uniform if this share of its numbers, and at least this many, have the same count of digits.
+_UNIFORM, _LARGE_TABLE = 0.8, 100
 _POINT = re.compile(r"[.·](?=\d)")
 
 
@@ -45,17 +51,42 @@ def _sign_and_length(text: str) -> tuple[int, int, int, bool]:
     return text.count("-"), text.count("+"), len(digits(text)), has_letters(text)
 
 
+def _dashes_as_points(text: str) -> str:
+    return text.replace("-", ".")
+
+
+def _decimal_marks(columns: Sequence[int | None], readings: Sequence[Candidates]) -> dict[int | None, str]:
+    """Each column's decimal mark. It has only one, however many of its points look like commas."""
+    commas: dict[int | None, list[float]] = {column: [] for column in columns}
+    for column, reading in zip(columns, readings, strict=True):
+        marks = reading.totals(lambda text: found[0] if (found := _DECIMAL_MARK.search(text)) else "")
+        if _DECIMAL_MARK.search(reading.best):
+            commas[column].append(marks[","] - marks["."])
+    table = fmean([lead for leads in commas.values() for lead in leads] or [0])
+    return {column: "," if sum(leads) + _MARK_CELLS * table > 0 else "." for column, leads in commas.items()}
+
+
 class ColumnFormats:
     """Counts the formats of a table's lines. Each line is judged by the others, never by itself."""
 
     def __init__(self, columns: Sequence[int | None], readings: Sequence[Candidates]) -> None:
-        self._columns, self._own = columns, [_traits(reading.best) for reading in readings]
+        self._columns, marks = columns, _decimal_marks(columns, readings)
+        self._own = [
+            _traits(_DECIMAL_MARK.sub(marks[column], reading.best))
+            for column, reading in zip(columns, readings, strict=True)
+        ]
         self._in_column: Counter[tuple[int | None, Hashable]] = Counter()
         self._in_table: Counter[Hashable] = Counter()
         for column, traits in zip(columns, self._own, strict=True):
             if column is not None:
                 self._in_column.update((column, trait) for trait in traits)
                 self._in_table.update(traits)
+        self._last_column = max((column or 0 for column in columns), default=0)
+        uniform = max(_UNIFORM * self._in_table["number"], _LARGE_TABLE)
+        lengths = (
+            trait for trait, count in self._in_table.items() if isinstance(trait, int) and count > uniform
+        )
+        self._uniform_length = next(lengths, 0)
         points = Counter(mark for reading in readings for mark in _POINT.findall(reading.text))
         self._raised_points = points["·"] > points["."]
 
@@ -80,6 +111,11 @@ class ColumnFormats:
         """The share of the column's other numbers that have as many digits as a key."""
         return (self._beside(index, len(digits(text))) + 1) / (self._beside(index, "number") + 1)
 
+    def is_short(self, index: int, text: str) -> bool:
+        """Whether a number amid a uniform table has fewer digits than the rest, as if a fold hid some."""
+        is_inner = 0 < (self._columns[index] or 0) < self._last_column
+        return is_inner and len(digits(text)) < self._uniform_length
+
     def spelt(self, text: str) -> str:
         """A number with its decimal point raised if most of the table's are."""
         return _POINT.sub("·", text) if self._raised_points else text
@@ -90,6 +126,9 @@ class ColumnFormats:
             word_odds = (self._beside(index, "word") + 1) / (self._beside(index, "number") + 1)
             reading = reading.weighted(lambda text: word_odds if has_letters(text) else 1)
         reading = reading.weighted(lambda text: self.share(index, text), within=_sign_and_length)
+        if "-" in reading.best:
+            # A worn point can look like a short dash. The column has half a say in that.
+            reading = reading.weighted(lambda text: self.share(index, text) ** 0.5, within=_dashes_as_points)
         if gap := _GAP.fullmatch(reading.text):
             for marked in (f"{gap[1]}{mark}{gap[2]}" for mark in ".,"):
                 if self._beside(index, _formats(key(marked))[0]) > self._beside(index, "number") / 2:

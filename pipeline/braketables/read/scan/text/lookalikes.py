@@ -9,8 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from braketables.read.scan.boxes import Array
-from braketables.read.scan.text.decoding import without_variants
-from braketables.read.scan.text.networks import NUMBERS, Steps
+from braketables.read.scan.text.networks import Steps
 
 # The classes of 0 to 9.
 _DIGITS = slice(1, 11)
@@ -30,9 +29,7 @@ def adapted(outputs: Sequence[Steps]) -> list[Array]:
     if not outputs:
         return []
     lengths = [len(output.probabilities) for output in outputs]
-    probabilities = without_variants(
-        np.vstack([output.probabilities for output in outputs]), NUMBERS.alphabet
-    )
+    probabilities = np.vstack([output.probabilities for output in outputs])
     totals = probabilities[:, _DIGITS].sum(axis=1, keepdims=True)
     steps = np.flatnonzero(totals > 0.5)
     if len(steps) >= _FEWEST_DIGITS:

@@ -1,4 +1,4 @@
-"""Running the recognisers. Each gives, at every step along a line, a probability for each class."""
+"""Running the two recognisers. Each gives, at every step along a line, a probability for each class."""
 
 import threading
 from collections import defaultdict
@@ -12,12 +12,12 @@ import numpy as np
 import onnxruntime
 
 from braketables.read.scan.boxes import Array
+from braketables.read.scan.text.decoding import without_variants
 from braketables.read.scan.text.line import Line, View
 
 NUMBER_VIEW = View(height=32, above=1, beside=6, stretch=0.85, step=4)
-# PP-OCR was trained on 48 pixels. It reads print as well at these heights, in less time.
+# PP-OCR was trained on 48 pixels. It reads print as well at 32, in half the time.
 _WORD_VIEW = View(height=32, above=2, beside=4, stretch=1.0, step=8)
-_QUICK_VIEW = View(height=40, above=3, beside=6, stretch=1.0, step=8)
 # Blank steps between joined strips: as many as one layer of the number recogniser reaches.
 GAP = 4
 # In pixel columns. Small enough for a batch's activations to stay in the processor's cache.
@@ -35,8 +35,8 @@ class Steps(NamedTuple):
 class Network:
     """An ONNX model beside this file, loaded on first use."""
 
-    def __init__(self, name: str, view: View) -> None:
-        self.file, self.view = Path(__file__).with_name(name), view
+    def __init__(self, name: str) -> None:
+        self.file = Path(__file__).with_name(name)
         self._session: onnxruntime.InferenceSession | None = None
         self._loading = threading.Lock()
 
@@ -60,9 +60,7 @@ class Network:
         return self.session.get_modelmeta().custom_metadata_map["alphabet"]
 
 
-NUMBERS = Network("numbers.onnx", NUMBER_VIEW)
-# PP-OCR in two sizes with one alphabet. The quick one takes a third of the time.
-WORDS, QUICK_WORDS = Network("words.onnx", _WORD_VIEW), Network("quick_words.onnx", _QUICK_VIEW)
+NUMBERS, WORDS = Network("numbers.onnx"), Network("words.onnx")
 
 
 def join(strips: Sequence[Array]) -> tuple[Array, Array, list[slice]]:
@@ -84,18 +82,19 @@ def run_numbers(lines: Sequence[Line], threads: int) -> list[Steps]:
     def run(strips: list[Array]) -> list[Steps]:
         joined, mask, places = join(strips)
         logarithms, features = NUMBERS.session.run(None, {"darkness": joined, "mask": mask})
-        return [Steps(np.exp(logarithms[place]), features[place]) for place in places]
+        probabilities = without_variants(np.exp(logarithms), NUMBERS.alphabet)
+        return [Steps(probabilities[place], features[place]) for place in places]
 
     return _in_batches(run, [line.strip(NUMBER_VIEW) for line in lines], threads, mix_widths=True)
 
 
-def run_words(network: Network, lines: Sequence[Line], threads: int) -> list[Array]:
+def run_words(lines: Sequence[Line], threads: int) -> list[Array]:
     """For each line, the probability of each class at every eighth pixel column."""
 
     def run(strips: list[Array]) -> list[Array]:
-        return list(network.session.run(None, {"grey": ~np.stack(strips)[..., None]})[0])
+        return list(WORDS.session.run(None, {"grey": ~np.stack(strips)[..., None]})[0])
 
-    return _in_batches(run, [line.strip(network.view) for line in lines], threads, mix_widths=False)
+    return _in_batches(run, [line.strip(_WORD_VIEW) for line in lines], threads, mix_widths=False)
 
 
 def _in_batches(

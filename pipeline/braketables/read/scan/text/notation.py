@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Callable
+from fractions import Fraction
 from functools import lru_cache
 
 RAISED, LOWERED = "⁰¹²³⁴⁵⁶⁷⁸⁹", "₀₁₂₃₄₅₆₇₈₉"
@@ -10,16 +11,19 @@ LEADER = "…"
 _PLAIN = str.maketrans(RAISED + LOWERED, "0123456789" * 2)
 _VULGAR = {unicodedata.normalize("NFKC", sign).replace("⁄", "/"): sign for sign in "¼½¾⅓⅔⅛⅜⅝⅞"}
 # Most readings are such numbers, and need no respelling.
-_PLAIN_NUMBER = re.compile("[-+]?[0-9]*([.,·][0-9]+)*")
+_PLAIN_NUMBER = re.compile("[-+]?([0-9]+([.,·][0-9]+)*|[.,·][0-9]+)")
 _FOOTNOTE = re.compile(f"[{RAISED}*†‡]+\\)?")
 _QUOTES = str.maketrans(dict.fromkeys("“”″", '"') | dict.fromkeys("‘’′´`", "'"))
 _ALIKE = str.maketrans("·–—−", ".---", " ")
 # A whole number, and the fraction or the small mark after it.
 _WITH_ENDING = re.compile(r"""([0-9]+?)( ?[0-9]{1,2}/[0-9]+|[¼-¾⅐-⅞]|(?![0-9]))(["'°*~^]*)""")
-# The weight of a number with a lone bracket, two signs in a row, half a fraction or an improper one.
+# The weight of a number with a lone bracket, an improper fraction or one of these: two signs in a row, or
+# half a fraction.
 _MALFORMED = 0.02
-# Footnote marks are about five times as common in the synthetic lines as in books.
-_FOOTNOTED = 0.2
+_ILL_FORMED = re.compile(f"[-+]{{2}}|[{LOWERED}]")
+# These marks, and fractions such as 2/8 and 3/10, are about five times as common in the synthetic lines as
+# in books.
+_RARE, _RARE_MARK = 0.2, re.compile(f"[{RAISED}*†‡$£:]")
 _CACHED = 1 << 14
 
 
@@ -36,6 +40,8 @@ _RESPELLINGS: tuple[tuple[re.Pattern[str], str | Callable[[re.Match[str]], str]]
     (re.compile('(?<=[0-9])¹(?=")'), ""),
     # Leader dots, but not the full stop of an abbreviation.
     (re.compile(rf"{LEADER}|( ?[.·]){{3,}}|( ?[.·]){{2}}$"), " "),
+    # A dot before a number that has its own point is dirt.
+    (re.compile(r"^[.·] ?(?=[$£]|\d+[.·]\d)"), ""),
     # A sign, a point or a comma belongs to its digits, however widely it is spaced.
     (re.compile(r"^ *[-–—−] ?(?=[\d.·])"), "-"),
     (re.compile(r"^ *([+.·]) (?=\d)|(?<=\d) ?([.·]) ?(?=\d)|(?<=\d) (,) ?(?=\d)"), r"\1\2\3"),
@@ -106,9 +112,10 @@ def plausibility(text: str) -> float:
     if _PLAIN_NUMBER.fullmatch(text):
         return 1.0
     own = key(text)
-    improper = any(
-        int(above) >= int(below) for above, below in re.findall(r"&([0-9]{1,3})/([0-9]{1,3})", own)
-    )
-    if improper or own.count("(") != own.count(")") or re.search(rf"[-+]{{2}}|[{LOWERED}]", own):
-        return 1.0 if has_letters(text) else _MALFORMED
-    return _FOOTNOTED if _FOOTNOTE.search(text) else 1.0
+    if has_letters(text):
+        return 1.0
+    fractions = [Fraction(*map(int, found)) for found in re.findall(r"&([0-9]{1,3})/([1-9][0-9]{0,2})", own)]
+    if own.count("(") != own.count(")") or _ILL_FORMED.search(own) or any(each >= 1 for each in fractions):
+        return _MALFORMED
+    rare = any(f"&{each}" not in own or each.denominator % 5 == 0 for each in fractions)
+    return _RARE if rare or _RARE_MARK.search(text) else 1.0

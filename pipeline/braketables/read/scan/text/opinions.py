@@ -12,8 +12,9 @@ from braketables.read.scan.text.notation import digits, has_letters, is_word, sp
 _LETTERS, _PLAINLY_LETTERS = "a", 0.9995
 # A longer word is not a number in old-style figures, as "Ioo" may be.
 _LONGEST_LOOKALIKE = 4
-# What is less likely than this gets a second opinion, which costs ten times as much as the first.
-_SURE = 0.98
+# A second opinion costs ten times as much as the first. Digits get one if they are less likely than this,
+# and a line does if it is not sure to be without letters.
+_OPEN, _SURE = 0.8, 0.98
 # The exponent of the probabilities of PP-OCR, which is the weaker on digits, and the least that they can be.
 _SECOND_WEIGHT, _SECOND_FLOOR = 0.7, 1e-3
 # PP-OCR reads neither fractions nor footnote marks.
@@ -30,12 +31,8 @@ def first(output: Array) -> Candidates:
 
 
 def needs_second(own: Candidates) -> bool:
-    doubtful = own.totals(digits)[digits(own.best)] < _SURE or _chance_of_letters(own) > 1 - _SURE
+    doubtful = own.totals(digits)[digits(own.best)] < _OPEN or _chance_of_letters(own) > 1 - _SURE
     return doubtful or bool(_SMALL_MARK_LAST.search(own.text))
-
-
-def is_plain_number(own: Candidates) -> bool:
-    return _chance_of_letters(own) < 0.5 and not _SMALL_MARK_LAST.search(own.text)
 
 
 def second(output: Array) -> Candidates:

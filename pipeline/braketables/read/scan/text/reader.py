@@ -3,16 +3,14 @@
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 
-from braketables.read.scan.boxes import Array
 from braketables.read.scan.text import opinions
-from braketables.read.scan.text.candidates import Candidates
 from braketables.read.scan.text.confidence import Signs, confidence, signs
-from braketables.read.scan.text.decoding import best_path, least_certainty
+from braketables.read.scan.text.decoding import best_path
 from braketables.read.scan.text.formats import ColumnFormats
 from braketables.read.scan.text.fraktur import reread_fraktur
 from braketables.read.scan.text.line import Line, Text
 from braketables.read.scan.text.lookalikes import adapted
-from braketables.read.scan.text.networks import NUMBERS, QUICK_WORDS, WORDS, Steps, run_numbers, run_words
+from braketables.read.scan.text.networks import NUMBERS, WORDS, Steps, run_numbers, run_words
 from braketables.read.scan.text.notation import (
     digits,
     is_number,
@@ -24,8 +22,8 @@ from braketables.read.scan.text.tesseract import Tesseract
 
 # A number with letters, such as "12 t", has PP-OCR's uncalibrated confidence, and so never counts as sure.
 _HIGHEST_WITH_LETTERS = 0.98
-# Where the quick PP-OCR is this sure of every step, it is right about as often as the larger one.
-_QUICK_ENOUGH = 0.6
+# Digits that are missing from the picture leave no doubt in the recogniser.
+_HIGHEST_IF_SHORT = 0.95
 
 
 @dataclass
@@ -45,10 +43,9 @@ class Reader:
         found = (best_path(steps.probabilities, NUMBERS.alphabet) for steps in self._steps(lines))
         return [Text(spell(raw), sure, (), is_number(raw)) for raw, sure in found]
 
-    def read_words(self, lines: Sequence[Line], *, quickly: bool = False) -> list[Text]:
+    def read_words(self, lines: Sequence[Line]) -> list[Text]:
         """Each line as running text, such as a caption. The confidence is that of its average character."""
-        outputs = run_words(QUICK_WORDS if quickly else WORDS, lines, self.threads)
-        found = (best_path(output, WORDS.alphabet) for output in outputs)
+        found = (best_path(output, WORDS.alphabet) for output in run_words(lines, self.threads))
         return [Text(text, sure, (), is_number(text)) for text, sure in found]
 
     def read(self, lines: Sequence[Line]) -> list[Text]:
@@ -63,11 +60,7 @@ class Reader:
         readings = [formats.applied(index, each) for index, each in enumerate(first)]
         asked = [index for index, each in enumerate(readings) if opinions.needs_second(each)]
         texts: dict[int, Text] = {}
-        for index, output in zip(
-            asked,
-            self._second_opinions([narrow[i] for i in asked], [readings[i] for i in asked]),
-            strict=True,
-        ):
+        for index, output in zip(asked, run_words([narrow[i] for i in asked], self.threads), strict=True):
             own, second = readings[index], opinions.second(output)
             if (wordy := opinions.chance_of_text(own, second)) > 0.5:
                 text = with_endings_of(own.text, second.text)
@@ -82,21 +75,14 @@ class Reader:
         for index, each in enumerate(readings):
             if index not in texts:
                 sure = self.confidence(doubts[index]) if index in numbers else each.chance
+                if formats.is_short(index, each.best):
+                    sure = min(sure, _HIGHEST_IF_SHORT)
                 texts[index] = Text(formats.spelt(each.text), sure, each.alternatives(), index in numbers)
         return reread_fraktur(lines, [texts[i] for i in range(len(lines))], self.tesseract, self.notices)
 
     def confidence(self, found: Signs) -> float:
         """Calibration overrides this, to collect the signs."""
         return confidence(found)
-
-    def _second_opinions(self, lines: list[Line], readings: list[Candidates]) -> list[Array]:
-        """PP-OCR's output. The quick one does for a number, unless it has a doubt itself."""
-        numbers = [index for index, each in enumerate(readings) if opinions.is_plain_number(each)]
-        quick = zip(numbers, run_words(QUICK_WORDS, [lines[i] for i in numbers], self.threads), strict=True)
-        outputs = {i: each for i, each in quick if least_certainty(each, WORDS.alphabet) >= _QUICK_ENOUGH}
-        rest = [index for index in range(len(lines)) if index not in outputs]
-        outputs.update(zip(rest, run_words(WORDS, [lines[i] for i in rest], self.threads), strict=True))
-        return [outputs[index] for index in range(len(lines))]
 
     def _steps(self, lines: Sequence[Line]) -> list[Steps]:
         """The number recogniser's output. Most lines have had a glance before they are read."""

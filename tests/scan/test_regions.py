@@ -1,0 +1,54 @@
+"""Where a table begins and ends, and which way up it stands, on synthetic pages."""
+
+import numpy as np
+import pytest
+from PIL import ImageFilter
+
+from benchmarks.synthetic.brake_pages import brake_page
+from tests.scan.pages import PITCH, TOP, Sheet, counts, numbers, read_image
+
+
+def test_two_tables_in_one_frame_keep_their_own_columns(tmp_path):
+    upper, lower = counts(5, 4, 10_000, 99_999), counts(5, 4, 10_000, 99_999, seed=1)
+    sheet = Sheet(13, width=1200).table(upper, [200, 450, 700, 1100]).table(lower, [200, 500, 750, 1100], 7)
+    sheet.draw.rectangle((60, TOP - 30, 1140, TOP + 12 * PITCH + 30), outline=0, width=2)
+    for first, xs in ((0, (260, 465, 715)), (7, (260, 400, 650))):
+        for x in xs:
+            sheet.draw.line((x, TOP + first * PITCH - 30, x, TOP + (first + 4) * PITCH + 30), 0, 2)
+    assert [grid.rows for grid in read_image(sheet.image, tmp_path)] == [upper, lower]
+
+
+def test_headings_that_stand_as_close_as_words_are_not_the_caption(tmp_path):
+    rows = [
+        [name, *row] for name, row in zip(["Rod", "Pin", "Nut", "Bar"], counts(4, 5, 1000, 9999), strict=True)
+    ]
+    heads = ["Part", "Springs Levers Hangers Pistons Blocks"]
+    grid = Sheet(5).table([heads], [60, 860]).table(rows, [60, 420, 530, 640, 750, 860], 1).read(tmp_path)
+    assert grid.caption == ""
+    assert " ".join(filter(None, grid.rows[0])) == " ".join(heads)
+    assert grid.rows[1:] == rows
+
+
+def test_an_unruled_heading_of_several_lines_leaves_the_title_to_the_caption(tmp_path):
+    page, _ = brake_page("two-pressures", seed=100, font="roboto", rules="none")
+    (grid,) = read_image(page.image, tmp_path)
+    assert grid.caption.split()[:3] == page.grid.caption.split()[:3]
+
+
+def test_dirt_along_the_sheets_edge_is_no_column(tmp_path):
+    rows = [[f"Wagon of class {name}", *row] for name, row in zip("ABCDEFGH", numbers(8, 2), strict=True)]
+    sheet, rng = Sheet(8, width=1200).table(rows, [60, 600, 800]), np.random.default_rng(0)
+    for row in range(3):
+        sheet.draw.line((60, 30 + 4 * row + 440 * (row > 0), 820, 30 + 4 * row + 440 * (row > 0)), 0, 2)
+    for row in np.arange(-1, 8, 0.71):
+        sheet.put(1150 + rng.integers(6), row, rng.choice(list("1748")))
+    assert sheet.read(tmp_path).rows == rows
+
+
+@pytest.mark.parametrize("degrees", [0, 90, 180])
+def test_digits_that_have_run_together_are_not_read_on_their_side(degrees, tmp_path):
+    rows = numbers(14, 6, "1{:.1f}")
+    sheet = Sheet(14, pitch=29, font="baskerville").table(rows, range(150, 1000, 150))
+    blotted = sheet.image.filter(ImageFilter.GaussianBlur(1.6)).point(lambda grey: 255 * (grey > 215))
+    (grid,) = read_image(blotted.rotate(degrees, expand=True), tmp_path)
+    assert (grid.quarter_turns, grid.shape) == (degrees // 90, (14, 6))

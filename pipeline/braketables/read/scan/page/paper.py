@@ -25,6 +25,9 @@ _GRAIN_BLUR, _DITHER_BLUR = 0.7, 1.1
 _BAND_BRIGHTNESS, _BAND_FILL, _BAND_TEXT, _BAND_SIDES = 0.68, 0.88, (0.01, 0.35), (24, 7)
 # No mark under this many pixels high is taken for type.
 _SMALLEST_TYPE = 6
+# Even in text with few tall letters, this percentile is one. It is taken if it is this much taller than the
+# usual one, which is then a small letter's height.
+_TALL_PERCENTILE, _CAPITAL = 90, 1.28
 # An upright band is a fold's shadow between these darknesses. Above, it is a heavy rule.
 _SHADOW = (30, 190)
 
@@ -139,7 +142,8 @@ def type_size(boxes: Array, areas: Array, percentile: float = 78) -> float:
     weight = np.cumsum(np.minimum(height, np.percentile(height, 95)))
     middle = height[np.searchsorted(weight, weight[-1] / 2)]
     # The middle may be a small letter's height. A quarter of all letters are as tall as capitals.
-    return float(np.percentile(height[between(height / middle, 0.7, 1.7)], percentile))
+    usual, tall = np.percentile(height[between(height / middle, 0.7, 1.7)], [percentile, _TALL_PERCENTILE])
+    return float(tall if tall > _CAPITAL * usual else usual)
 
 
 def without_folds(dark: Array, size: float) -> Array:

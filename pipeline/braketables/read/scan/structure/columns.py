@@ -184,7 +184,9 @@ def _is_needed(separators: list[Separator], index: int, body: _Sides, heads: _Si
     if pairs and _are_halves(pairs, gaps, left, headed, boxed):
         return False
 
-    numbers = [sum(entry.is_figures for entry in side.values()) > len(side) / 2 for side in body]
+    # Dashes and ditto marks stand in for numbers.
+    read = [[entry for entry in side.values() if not entry.by_shape] for side in body]
+    numbers = [sum(entry.is_figures for entry in side) > len(side) / 2 for side in read]
     labels = [not numbers[at] and any(entry.is_text for entry in body[at].values()) for at in (0, 1)]
     beside_labels = any(numbers[at] and len(body[at]) > 1 and labels[1 - at] for at in (0, 1))
     if headed or not pairs:
@@ -205,7 +207,7 @@ def _pairs(sides: _Sides) -> list[tuple[Word, Word]]:
 
 def _holds_entries(side: dict[int, Word]) -> bool:
     legible = [entry for entry in side.values() if entry.is_figures or entry.is_text]
-    return len(side) > 2 or any(entry.text.confidence > _LEGIBLE for entry in legible)
+    return len(side) > 2 or len(legible) > 1 or any(entry.text.confidence > _LEGIBLE for entry in legible)
 
 
 def _are_halves(

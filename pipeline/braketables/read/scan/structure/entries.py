@@ -1,12 +1,14 @@
 """Cutting a table's lines into entries, and saying how far each cut can be trusted."""
 
 import re
+from collections import Counter
 from itertools import pairwise
 
 import numpy as np
 
 from braketables.read.scan import boxes as bx
 from braketables.read.scan.boxes import Array
+from braketables.read.scan.page.paper import INK
 from braketables.read.scan.structure.columns import Separator, split_at
 from braketables.read.scan.structure.ink import Ink
 from braketables.read.scan.structure.words import DASHES, Word, is_one_number, joined
@@ -27,8 +29,9 @@ _IN_LINE = 0.12
 _ABOVE, _BELOW, _NEXT_DIGIT = 0.6, 0.92, 0.5
 # Ink beside a number could be a part of it from this area, in square sizes, and within this distance.
 _TELLING_INK, _BESIDE = 0.02, 0.9
-# What is left of a minus has this darkness and this length.
-_FAINT_SIGN, _SHORTEST_SIGN = 30, 0.2
+# What is left of a minus has this length, within this distance of its number. In a column that has signs,
+# it may be as faint as this.
+_SHORTEST_SIGN, _SIGN_REACH, _FAINT_SIGN = 0.35, 1.8, 40
 # Ink of this area, in square sizes, could be a character.
 CHARACTER_INK = 0.1
 # The probability that a number is whole: with ink beside it that nothing explains, where its leading point
@@ -182,22 +185,23 @@ def account_for_ink(entries: list[Word], others: list[Word], strays: Array, ink:
         unexplained = lifted[ink.labels[top:bottom, left:right]].sum() > CHARACTER_INK * size**2
         if unexplained or (telling[near] & ~own & (apart < _BESIDE)).any():
             entry.cut = min(entry.cut, _BESIDE_STRAY)
-    _reach_for_signs(numbers, ink)
+    _reach_for_signs(numbers, entries, ink)
 
 
-def _reach_for_signs(numbers: list[Word], ink: Ink) -> None:
-    """A minus may be too faint to be a mark, so it is looked for wherever a column has signs."""
-    for column in {entry.first for entry in numbers}:
-        own = [entry for entry in numbers if entry.first == column]
-        signed = [entry for entry in own if entry.text.text[0] in DASHES + "+"]
-        if len(signed) < max(2, len(own) / 5):
+def _reach_for_signs(numbers: list[Word], entries: list[Word], ink: Ink) -> None:
+    """A minus is a hairline, which may be broken into specks or too faint to be a mark."""
+    signed = Counter(entry.first for entry in numbers if entry.text.text[0] in DASHES + "+")
+    ends = {entry: before.box[2] for before, entry in pairwise(entries) if before.y == entry.y}
+    for entry in numbers:
+        if entry.text.text[0] in DASHES + "+" or entry.led:
             continue
-        start = int(np.median([entry.box[0] for entry in signed]))
-        for entry in own:
-            middle = ink.unruled[max(round(entry.y - ink.size / 4), 0) : round(entry.y + ink.size / 4)]
-            inked = (middle[:, start : entry.box[0]] > _FAINT_SIGN).any(axis=0)
-            if entry not in signed and inked.sum() > _SHORTEST_SIGN * ink.size:
-                entry.box, entry.cut = (start, *entry.box[1:]), min(entry.cut, _BESIDE_STRAY)
+        start = round(max(entry.box[0] - _SIGN_REACH * ink.size, ends.get(entry, 0) + _NEXT_DIGIT * ink.size))
+        middle = ink.unruled[max(round(entry.y - ink.size / 5), 0) : round(entry.y + ink.size / 4)]
+        inked = middle[:, start : entry.box[0] - 1] > (_FAINT_SIGN if signed[entry.first] > 1 else INK)
+        # Thin and level, unlike a bit of an upright rule or a stain.
+        thin = np.flatnonzero(bx.between(inked.sum(axis=0), 1, ink.size / 5))
+        if len(thin) > _SHORTEST_SIGN * ink.size:
+            entry.box, entry.cut = (start + int(thin[0]), *entry.box[1:]), min(entry.cut, _BESIDE_STRAY)
 
 
 def _is_decimal_point(x: float, entry: Word, column: list[Word], ink: Ink) -> bool:

@@ -29,11 +29,12 @@ _BREAK, _WOBBLE = 1.7, 0.25
 # A crumb of a level rule is thinner than this, and has no letter within this distance to either side.
 # A long rule has this much ink along it.
 _CRUMB, _CLEAR, _LONG_RULE = 0.2, 25, 5
-# What is left where rules cross has strokes no thicker than this.
-_WIRE = 0.12
+# What is left where rules cross has strokes no thicker than this. The arms of a frame's corner are together
+# longer than those of any 7 or L.
+_WIRE, _SMALLEST_CORNER = 0.12, 3.2
 # Marks under the first height may be pieces of a letter. They are if no more than the gap lies between them,
 # one above the other, and together they are no taller than a letter.
-_WHOLE, _HAIRLINE_GAP, _TALLEST_LETTER = 0.9, 0.12, 1.2
+_WHOLE, _HAIRLINE_GAP, _TALLEST_LETTER = 0.9, 0.2, 1.15
 # Taller marks are drawings.
 _TALLEST = 12
 
@@ -115,7 +116,7 @@ def take_apart(dark: Array, size: float) -> Ink:
     # Wavy rules and level braces are too crooked to have been lifted, but have too little ink to be words.
     flat = (ink.widths > _SHORTEST_LEVEL) & (ink.heights < 1.5) & (areas < 0.24 * size**2 * ink.widths)
     slim = (ink.heights > _SHORTEST_UPRIGHT) & (ink.widths < 0.3)
-    corner = (ink.widths > 1) & (ink.heights > 1) & (ink.widths + ink.heights > _SHORTEST_LEVEL)
+    corner = (ink.widths > 1) & (ink.heights > 1) & (ink.widths + ink.heights > _SMALLEST_CORNER)
     corner &= areas < _WIRE * size**2 * (ink.widths + ink.heights)
     ink = ink[~flat & ~slim & ~corner & solid[1:] & (ink.heights < _TALLEST)]
     upright = np.vstack([bx.transposed(upright), boxes[slim]])
@@ -197,14 +198,15 @@ def _lift(dark: Array, size: float, shortest: float) -> tuple[Array, Array]:
     """The pixels and the boxes of the level rules."""
     stroke = np.ones((1, round(shortest * size) | 1), np.uint8)
     found = cv2.morphologyEx(ink_mask(dark, _FAINT), cv2.MORPH_OPEN, stroke)
-    mask = np.zeros_like(dark)
+    # The other line of a double rule is not a letter that touches it.
+    mask, letters = np.zeros_like(dark), cv2.subtract(dark, found)
     kept = []
     for contour in cv2.findContours(found, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)[0]:
         left, top, width, height = cv2.boundingRect(contour)
         window = np.s_[max(top - 4, 0) : top + height + 4, left : left + width]
         own = np.zeros_like(found[window])
         cv2.drawContours(own, [contour], 0, 255, cv2.FILLED, offset=(-left, -window[0].start))
-        erased = _rule_pixels(dark[window], own, size)
+        erased = _rule_pixels(letters[window], own, size)
         if erased is not None:
             mask[window] |= erased
             kept.append((left, top, left + width, top + height))

@@ -187,17 +187,18 @@ class _Page:
         return len(line) > 1 and (filled[1:] == 1).mean() > MOST and not (rules_end or boxed)
 
     def grown_upward(self, box: Box, earlier: list[Box]) -> Box:
-        columns, edge, passed = columns_of(self._own(box)), box[1], 0
+        columns, edge = columns_of(self._own(box)), box[1]
+        passed: list[_Kind] = []
         for line in self._beyond(box, downward=False):
             hull = bx.hull(line)
             gap, edge = (edge - hull[3]) / self.size, hull[1]
             others = [table for table in earlier if bx.inside(line, table).any()]
             if self._is_between_rules(box, line).any() or (not others and self._is_framed(box, hull)):
-                box, passed = bx.union(box, hull), 0
+                box, passed = bx.union(box, hull), []
                 continue
             topped = self._is_ruled(box, edge - ROW_GAP * self.size, edge)
             ruled_off = self._is_ruled(box, hull[3], box[1])
-            if gap > _SECTION_GAP or passed > _TITLE_LINES:
+            if gap > _SECTION_GAP or passed.count(_Kind.TITLE) > _TITLE_LINES or len(passed) > _BARE_LABELS:
                 break
             # A heading may have been a seed of its own, but numbers above are another table's.
             if not all(self._has_words(self._own(table), columns) for table in others):
@@ -215,11 +216,24 @@ class _Page:
                 belongs = not aside and (topped or len(line) > (1 if gap <= ROW_GAP else 3))
             else:
                 several = len(line) >= max(3, len(columns) / 3)
-                belongs = not aside and (several or (gap <= (ROW_GAP if heads else _NEAR) and not passed))
-            # The stub's heading may have many short lines, or be turned.
-            is_short = kind is _Kind.LABEL and hull[2] <= columns[0, 1] + _NEAR * self.size and passed
-            box, passed = (bx.union(box, hull), 0) if belongs else (box, passed + (not is_short))
+                near = (
+                    gap <= (ROW_GAP if heads or kind is _Kind.NUMBERS else _NEAR)
+                    and _Kind.TITLE not in passed
+                )
+                belongs = not aside and (several or near)
+            if belongs or (
+                kind is _Kind.LABEL and not (passed or ruled_off) and self._begins_label(hull, box)
+            ):
+                box, passed = bx.union(box, hull), []
+            else:
+                passed.append(kind if kind is _Kind.LABEL and gap <= _NEAR else _Kind.TITLE)
         return box
+
+    def _begins_label(self, line: Box, box: Box) -> bool:
+        """Whether a line at the margin, just above `box`, goes on in its first row with a hanging indent."""
+        first_row = self._own((*box[:3], box[1] + round(self.size)))
+        indent = (first_row[:, 0].min(initial=box[2]) - line[0]) / self.size
+        return max(abs(line[0] - box[0]), box[1] - line[3]) < self.size and SAME_LINE < indent < ROW_GAP
 
     def _heads_columns(self, line: Array, box: Box, columns: Array) -> bool:
         """Whether a line covers most columns but leaves the stub apart. Its headings may run together."""

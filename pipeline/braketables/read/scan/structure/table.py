@@ -120,7 +120,8 @@ def read_table(
         entry.text = text
 
     lost = [entry.box for entry in unread if not entry.has_content]
-    lost += ink.boxes[lines.strays[ink.areas[lines.strays] > CHARACTER_INK * ink.size**2]].tolist()
+    strays = ink[lines.strays]
+    lost += strays.boxes[strays.is_letter | (strays.areas > CHARACTER_INK * ink.size**2)].tolist()
     drafts = _arrange(frame, entries, [word for word in turned if word.has_content], lines.end)
     return finished(drafts, frame.edges, bx.as_boxes(lost), ink.size, to_scan) if drafts else []
 

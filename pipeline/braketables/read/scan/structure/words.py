@@ -22,6 +22,8 @@ _SPACE = 0.3
 _DOT, _LEVEL = 0.4, 0.14
 # A point that belongs to a word is no farther from it than this.
 _POINT_REACH = 0.55
+# A raised point is within the first distance of its line's middle, and may have the second on each side.
+_RAISED, _POINT_ROOM = 0.2, 0.25
 # Dots that are hemmed in by letters are leaders only from this length.
 _SHORTEST_LEADERS = 0.9
 # A dot this close to a letter may be a fragment of it.
@@ -178,10 +180,16 @@ class WordFinder:
                 edge = -np.inf
                 led[len(groups)].append(mark)
                 continue
-            if self.left[mark] - edge > self.space:
+            # A raised point may be set with a space on each side.
+            raised = (
+                self.is_dot[mark]
+                and abs((self.boxes[mark][1] + self.boxes[mark][3]) / 2 - y) < _RAISED * self.size
+            )
+            room = raised * _POINT_ROOM * self.size
+            if self.left[mark] - room - edge > self.space:
                 groups.append([])
             groups[-1].append(mark)
-            edge = max(edge, self.right[mark])
+            edge = max(edge, self.right[mark] + room)
 
         words = [self._word(group, y) for group in groups]
         for index, word in enumerate(words):

@@ -27,6 +27,7 @@ _DECIMAL_MARK = re.compile(r"[.,](?=(\d{1,2}|\d{4,})$)|(?<=^0)[.,](?=\d+$)")
 _MARK_CELLS = 6
 # A table is uniform if this share of its numbers, and at least this many, have the same count of digits.
 _UNIFORM, _LARGE_TABLE = 0.8, 100
+_THOUSANDS = re.compile(r"[1-9]\d{0,2}(,\d{3})+")
 _POINT = re.compile(r"[.·](?=\d)")
 
 
@@ -104,8 +105,11 @@ class ColumnFormats:
         """How usual the format of a key is beside line `index`, from 0 to 1."""
         if self._columns[index] is None:
             return 1.0
-        exact, loose = _formats(text)
-        return _UNSEEN + (1 - _UNSEEN) * (self._share_of(index, exact) + self._share_of(index, loose)) / 2
+        share = fmean(self._share_of(index, each) for each in _formats(text))
+        if _THOUSANDS.fullmatch(text):
+            # A sum may be the only number of its column that is long enough to have a mark.
+            share = max(share, self._share_of(index, "n"))
+        return _UNSEEN + (1 - _UNSEEN) * share
 
     def length_share(self, index: int, text: str) -> float:
         """The share of the column's other numbers that have as many digits as a key."""

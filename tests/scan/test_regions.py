@@ -52,3 +52,9 @@ def test_digits_that_have_run_together_are_not_read_on_their_side(degrees, tmp_p
     blotted = sheet.image.filter(ImageFilter.GaussianBlur(1.6)).point(lambda grey: 255 * (grey > 215))
     (grid,) = read_image(blotted.rotate(degrees, expand=True), tmp_path)
     assert (grid.quarter_turns, grid.shape) == (degrees // 90, (14, 6))
+
+
+def test_first_rows_are_kept_above_rows_that_have_only_a_label(tmp_path):
+    rows = [["Fuel", "8.75"], ["Stores:", ""], ["Wages:", ""], ["Repairs:", ""], ["Sundries:", ""]]
+    rows += [[name, *row] for name, row in zip(["Rod", "Pin", "Nut", "Bar"], numbers(4, 1), strict=True)]
+    assert Sheet(9).table(rows, [60, 600]).read(tmp_path).rows == rows

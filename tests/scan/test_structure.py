@@ -215,3 +215,44 @@ def test_turned_headings_below_a_row_of_column_numbers_are_read(tmp_path):
     page = typeset(Table(rows), rules="columns")
     (grid,) = read_image(page.image, tmp_path)
     assert grid.rows == page.grid.rows
+
+
+@pytest.mark.parametrize("last_dot", [30, 52, 75])
+def test_leading_points_survive_leaders_that_stand_far_apart(last_dot, tmp_path):
+    values = [".562", ".168", "2.097", ".048", ".339", "1.250", ".744"]
+    rows = [["Rod", value] for value in values]
+    sheet = Sheet(7).table(rows, [60, 700])
+    for row in range(7):
+        for step in range(8):
+            sheet.put(700 - sheet.font.getlength(".562") - last_dot - 52 * step, row, ".", "lm")
+    assert [row[-1] for row in sheet.read(tmp_path).rows] == values
+
+
+def test_a_short_double_rule_parts_its_columns(tmp_path):
+    rows = [["Stores and fuel", "66,694"], ["Insurance and interest", "9,988,024"], ["Repairs", "28,925"]]
+    sheet = Sheet(3).table(rows, [60, 560])
+    for x in (392, 397):
+        sheet.draw.line((x, TOP - 25, x, TOP + 2 * PITCH + 25), 0, 3)
+    assert sheet.read(tmp_path).rows == rows
+
+
+def test_raised_points_with_a_space_on_each_side_do_not_cut_a_column(tmp_path):
+    rows = numbers(6, 3)
+    spaced = [[text.replace(".", " · ") for text in row] for row in rows]
+    found = Sheet(6).table(spaced, [200, 500, 800]).read(tmp_path).rows
+    assert [[text.replace("·", ".") for text in row] for row in found] == rows
+
+
+def test_the_dots_of_a_blank_stay_off_the_number_below(tmp_path):
+    rows = [[f"{1850 + at}", "1" if at % 2 else "", f"{at + 20}"] for at in range(8)]
+    sheet = Sheet(8, pitch=26).table(rows, [150, 400, 650])
+    for row in range(0, 8, 2):
+        sheet.put(430, row, "........")
+    assert sheet.read(tmp_path).rows == rows
+
+
+def test_numbers_at_the_very_edge_of_the_picture_are_read(tmp_path):
+    rows = counts(6, 3, 400, 499)
+    sheet = Sheet(6).table(rows, [200, 450, 700])
+    sheet.image = sheet.image.crop((202 - sheet.font.getlength("400"), 0, *sheet.image.size))
+    assert [row[1:] for row in sheet.read(tmp_path).rows] == [row[1:] for row in rows]

@@ -5,14 +5,15 @@ point may be a decimal mark, a leader or dirt, and a stroke may be a 1 or a bit 
 settle such questions, so this stage has the text stage glance at each word, which is cheap, and decides with
 the readings in hand.
 
-On the whole page, `ink` lifts the rules and `phrases` groups the marks. `seeds` finds phrases that stand in
-rows and columns, and `regions` grows them into whole tables. Then `table` takes each through these steps:
+On the whole page, `ink` lifts the rules and mends broken letters, and `phrases` groups the marks. `seeds`
+finds phrases that stand in rows and columns, `growth` extends them, and `regions` makes whole tables of them.
+Then `table` takes each through these steps:
 
 1. `levelling` measures the table's own type and levels its rows. `vertical` takes out turned text.
 2. `lines` finds the lines of text, and `rules` the braces and the upright rules between them.
 3. `words` groups each line's marks, tells leaders from points, and has each word glanced at.
 4. `columns` puts a separator at each rule and channel, unless the readings speak against it.
-5. `entries` cuts the lines at the separators, and lowers the confidence where a cut is doubtful.
+5. `entries` cuts the lines at the separators. It and `loose_ink` lower the confidence of a doubtful cut.
 6. Once the entries are read, `heading` and `rows` join them into `cells`, within the table's `framework`.
 
 Terms, besides those of the page stage:

@@ -22,6 +22,8 @@ _SMALL, _SMALL_REACH = 0.8, 0.85
 _ABOVE, _BELOW = 0.85, 0.8
 # Marks this close, side by side, are in one word.
 _ABUTTING = 0.3
+# Fewer dots in a row may be those of an umlaut.
+_FEWEST_LEADERS = 3
 # A mark taller than this may be two that touch, as a comma and the digit below it do.
 _TOUCHING = 1.3
 # A dash, or a mark that is this far off its line and wider than a comma, is a piece of a level rule if it is
@@ -100,6 +102,13 @@ def line_of_marks(ink: Ink, levels: Array) -> Array:
         distance = apart.min(axis=1, initial=round(size)).clip(size / 4) + abs(y[own] - level - size / 8)
         closer = distance < best[own]
         line[own[closer]], best[own[closer]] = index, distance[closer]
+    # Leaders stand on their own line, however close they come to the digits below them.
+    dots = np.flatnonzero(np.maximum(ink.widths, ink.heights) < _COMMA)
+    run = bx.chain(boxes[dots], _PHRASE_GAP * size, size / 6)
+    leaders = dots[np.bincount(run)[run] >= _FEWEST_LEADERS]
+    above = np.searchsorted(levels, y[leaders]).clip(1) - 1
+    on_line = bx.between(y[leaders] - levels[above], 0, _BELOW * size)
+    line[leaders[on_line]] = above[on_line]
     _rejoin_descenders(ink, levels, line)
     # An underline, or a crumb of a level rule.
     line[ink.is_dash & (abs(y - levels[line]) > _OFF_LINE * size) & (ink.widths > 0.5)] = -1

@@ -11,16 +11,13 @@ from braketables.read.scan import boxes as bx
 from braketables.read.scan.boxes import Array
 from braketables.read.scan.structure.cells import Draft, finished
 from braketables.read.scan.structure.columns import Separator, find_separators, phrases_of
-from braketables.read.scan.structure.entries import (
-    CHARACTER_INK,
-    account_for_ink,
-    entries_of,
-)
+from braketables.read.scan.structure.entries import entries_of
 from braketables.read.scan.structure.framework import Framework, wide_rules
 from braketables.read.scan.structure.heading import heading_cells, heading_end, widen
 from braketables.read.scan.structure.ink import Ink
 from braketables.read.scan.structure.levelling import table_ink
 from braketables.read.scan.structure.lines import find_levels, line_of_marks, parted_between_lines
+from braketables.read.scan.structure.loose_ink import CHARACTER_INK, account_for_ink
 from braketables.read.scan.structure.rows import body_cells
 from braketables.read.scan.structure.rules import ColumnRule, without_braces, without_column_rules
 from braketables.read.scan.structure.vertical import part_above, vertical_lines

@@ -254,7 +254,8 @@ class WordFinder:
             ):
                 continue
             pitch = median(np.diff(x[:-1]).tolist()) if len(dots) > 2 else 1
-            if after < _POINT_REACH and x[-1] - x[-2] > (1 + _OUT_OF_STEP) * pitch:
+            early = x[-1] - x[-2] < (1 - _OUT_OF_STEP / 2) * pitch and pitch > 1 and after < _SPACE
+            if early or (after < _POINT_REACH and x[-1] - x[-2] > (1 + _OUT_OF_STEP) * pitch):
                 dots.pop()
             # The first of two may be the full stop of an abbreviation.
             leaders.update(dots[1:] if before < 2 * _HUGGING and len(dots) < ELLIPSIS else dots)

@@ -17,10 +17,10 @@ _QUOTES = str.maketrans(dict.fromkeys("“”″", '"') | dict.fromkeys("‘’�
 _ALIKE = str.maketrans("·–—−", ".---", " ")
 # A whole number, and the fraction or the small mark after it.
 _WITH_ENDING = re.compile(r"""([0-9]+?)( ?[0-9]{1,2}/[0-9]+|[¼-¾⅐-⅞]|(?![0-9]))(["'°*~^]*)""")
-# The weight of a number with a lone bracket, an improper fraction or one of these: two signs in a row, or
-# half a fraction.
+# The weight of a number with a lone bracket, an improper fraction or one of these: two signs in a row,
+# half a fraction, the same mark for thousands and decimals.
 _MALFORMED = 0.02
-_ILL_FORMED = re.compile(f"[-+]{{2}}|[{LOWERED}]")
+_ILL_FORMED = re.compile(rf"[-+]{{2}}|[{LOWERED}]|([.,])\d{{3}}\1\d\d?$")
 # These marks, and fractions such as 2/8 and 3/10, are about five times as common in the synthetic lines as
 # in books.
 _RARE, _RARE_MARK = 0.2, re.compile(f"[{RAISED}*†‡$£:]")

@@ -135,6 +135,11 @@ def test_a_column_that_alone_is_short_of_digits_amid_a_uniform_table_is_not_sure
     assert texts[3].confidence < 0.99 <= texts[2].confidence
 
 
+def test_a_column_of_ranges_chooses_the_reading_with_its_dash():
+    readings = [candidates({"11,5-12,0": 1.0})] * 8 + [candidates({"14,414,9": 0.9, "14,4-14,9": 0.1})]
+    assert ColumnFormats([0] * 9, readings).applied(8, readings[8]).best == "14,4-14,9"
+
+
 def test_a_gap_is_a_lost_point_only_where_the_column_has_one_and_is_not_sure():
     def last(usual, odd):
         return read(*(line(text, column=0) for text in [usual] * 12 + [odd]))[-1]

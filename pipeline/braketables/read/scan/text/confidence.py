@@ -1,7 +1,7 @@
 """The probability that a number is read right: a logistic regression on signs of doubt.
 
 The recogniser's own probability holds for synthetic lines. Real print has faults that it has not seen, and
-these show in other ways: the number does not fit its column, or the whole table is hard to read.
+these show in other ways: the number does not fit its column, or its neighbours are hard to read.
 `training.calibrate` fits the weights in confidence.json to scans of several books.
 """
 
@@ -32,8 +32,8 @@ class Signs(NamedTuple):
     # How usual its format and its count of digits are in its column.
     format: float
     length: float
-    # The mean of `own_digits` over the table, and over the numbers that share this one's hardest digit.
-    table: float
+    # The mean of `own_digits` over its column, and over the numbers that share this one's hardest digit.
+    column: float
     hardest_digit: float
 
 
@@ -50,18 +50,20 @@ def signs(
         for index, each in final.items()
     }
     table = fmean(own.values()) if own else 0
-    by_digit = defaultdict(list)
+    by_digit, by_column = defaultdict(list), defaultdict(list)
     for index, each in final.items():
+        by_column[formats.columns[index]].append(own[index])
         for digit in set(digits(each.best)):
             by_digit[digit].append(own[index])
     ease = {digit: fmean([table, *odds]) for digit, odds in by_digit.items()}
+    columns = {column: fmean([table, *odds]) for column, odds in by_column.items()}
     return {
         index: Signs(
             _log_odds(each.chance),
             own[index],
             math.log(formats.share(index, each.best)),
             math.log(formats.length_share(index, each.best)),
-            table,
+            columns[formats.columns[index]],
             min(ease[digit] for digit in digits(each.best)),
         )
         for index, each in final.items()

@@ -37,7 +37,10 @@ def without_variants(output: Array, alphabet: str) -> Array:
     output, steps = output.copy(), np.arange(len(output))
     for variants in _VARIANTS:
         classes = np.array([1 + alphabet.index(character) for character in variants])
-        total, best = output[:, classes].sum(axis=1), classes[output[:, classes].argmax(axis=1)]
+        own = output[:, classes]
+        # Neighbouring steps decide together, or one dash would become two.
+        nearby = own + np.roll(own, 1, axis=0) + np.roll(own, -1, axis=0)
+        total, best = own.sum(axis=1), classes[nearby.argmax(axis=1)]
         output[:, classes] = 0
         output[steps, best] = total
     classes = np.array([1 + alphabet.index(character) for character in _VALUELESS])

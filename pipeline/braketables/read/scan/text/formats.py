@@ -1,7 +1,8 @@
 """Column formats: how the numbers of each column are usually written.
 
 A format settles what the ink leaves open, such as a point against a comma. It moves probability only
-between readings with the same sign and the same count of digits, so it never adds or drops either.
+between readings with the same sign and the same count of digits, so it never adds or drops either. Where the
+ink leaves open whether a leading mark is a minus or a point, it has a say in that too.
 """
 
 import re
@@ -48,8 +49,8 @@ def _traits(text: str) -> tuple[Hashable, ...]:
 
 
 @lru_cache(maxsize=1 << 14)
-def _sign_and_length(text: str) -> tuple[int, int, int, bool]:
-    return text.count("-"), text.count("+"), len(digits(text)), has_letters(text)
+def _sign_and_length(text: str) -> tuple[bool, int, int, bool]:
+    return text.startswith("-"), text.count("+"), len(digits(text)), has_letters(text)
 
 
 def _dashes_as_points(text: str) -> str:
@@ -71,7 +72,7 @@ class ColumnFormats:
     """Counts the formats of a table's lines. Each line is judged by the others, never by itself."""
 
     def __init__(self, columns: Sequence[int | None], readings: Sequence[Candidates]) -> None:
-        self._columns, marks = columns, _decimal_marks(columns, readings)
+        self.columns, marks = columns, _decimal_marks(columns, readings)
         self._own = [
             _traits(_DECIMAL_MARK.sub(marks[column], reading.best))
             for column, reading in zip(columns, readings, strict=True)
@@ -93,7 +94,7 @@ class ColumnFormats:
 
     def _beside(self, index: int, trait: Hashable) -> int:
         """How many other lines of the column have the trait. Headings have no column."""
-        column = self._columns[index]
+        column = self.columns[index]
         return 0 if column is None else self._in_column[column, trait] - (trait in self._own[index])
 
     def _share_of(self, index: int, trait: Hashable) -> float:
@@ -103,7 +104,7 @@ class ColumnFormats:
 
     def share(self, index: int, text: str) -> float:
         """How usual the format of a key is beside line `index`, from 0 to 1."""
-        if self._columns[index] is None:
+        if self.columns[index] is None:
             return 1.0
         share = fmean(self._share_of(index, each) for each in _formats(text))
         if _THOUSANDS.fullmatch(text):
@@ -117,7 +118,7 @@ class ColumnFormats:
 
     def is_short(self, index: int, text: str) -> bool:
         """Whether a number amid a uniform table has fewer digits than the rest, as if a fold hid some."""
-        is_inner = 0 < (self._columns[index] or 0) < self._last_column
+        is_inner = 0 < (self.columns[index] or 0) < self._last_column
         return is_inner and len(digits(text)) < self._uniform_length
 
     def spelt(self, text: str) -> str:
@@ -130,8 +131,8 @@ class ColumnFormats:
             word_odds = (self._beside(index, "word") + 1) / (self._beside(index, "number") + 1)
             reading = reading.weighted(lambda text: word_odds if has_letters(text) else 1)
         reading = reading.weighted(lambda text: self.share(index, text), within=_sign_and_length)
-        if "-" in reading.best:
-            # A worn point can look like a short dash. The column has half a say in that.
+        if reading.best.startswith("-"):
+            # A worn leading point can look like a minus. The column has half a say in that.
             reading = reading.weighted(lambda text: self.share(index, text) ** 0.5, within=_dashes_as_points)
         if gap := _GAP.fullmatch(reading.text):
             for marked in (f"{gap[1]}{mark}{gap[2]}" for mark in ".,"):

@@ -81,9 +81,12 @@ def with_endings_of(other: str, text: str) -> str:
     if [found[1] for found in ours] != [found[1] for found in theirs]:
         return text
     endings = iter(theirs)
-    return _WITH_ENDING.sub(
-        lambda found: max(next(endings)[0], found[0], key=lambda each: each != found[1]), text
-    )
+
+    def fuller(found: re.Match[str]) -> str:
+        # An inch mark loses a stroke more often than a foot mark gains one.
+        return max(next(endings)[0], found[0], key=lambda each: (each != found[1], each.endswith('"')))
+
+    return _WITH_ENDING.sub(fuller, text)
 
 
 def is_number(text: str) -> bool:
@@ -110,7 +113,7 @@ def is_word(text: str) -> bool:
 def plausibility(text: str) -> float:
     """A weight for what the recognisers, which see a few characters at a time, read too readily."""
     if _PLAIN_NUMBER.fullmatch(text):
-        return 1.0
+        return _MALFORMED if _ILL_FORMED.search(text) else 1.0
     own = key(text)
     if has_letters(text):
         return 1.0

@@ -36,6 +36,9 @@ _TRUTH_NOISE = 0.003
 _MOST_NUMBERS = 1000
 # Keeps the weights of signs that say nearly the same from cancelling each other.
 _SHRINKAGE = 5.0
+# The works that guided the training lines are easier than the next book, so the odds of being right are
+# stated lower than they are fitted, by this much of their logarithm.
+_MARGIN = 0.6
 # The cost that marks a runner-up as a tag, and sorts it first.
 _TAG = -1.0
 
@@ -72,7 +75,6 @@ def examples(samples: Path) -> Iterator[Example]:
             yield from _examples(work.name, page, 1, books.verdicts)
     for page in sorted((samples / "fort-william").glob("*.jpg"))[::8]:
         yield from _examples("fort-william", page, 1, scoring.score_fort_william)
-    # The one page on which a whole face is misread, which is what the table's own signs are there for.
     yield from _examples(
         "typewritten", samples / "faults" / "typewritten-tables-dropped.tif", 1, books.verdicts
     )
@@ -102,7 +104,7 @@ def _inputs(found: Sequence[Example]) -> Array:
 
 
 def fit(found: Sequence[Example]) -> Array:
-    """The constant and the weights under which the examples are likeliest."""
+    """The constant and the weights under which the examples are likeliest, less the margin."""
     inputs, right = _inputs(found), np.array([example.right for example in found])
     sizes = Counter(example.work for example in found)
     shares = np.array([min(1, _MOST_NUMBERS / sizes[example.work]) for example in found])
@@ -116,7 +118,9 @@ def fit(found: Sequence[Example]) -> Array:
 
     # A sign of doubt must never raise the confidence.
     bounds = [(None, None), *[(0, None)] * len(Signs._fields)]
-    return minimize(cost, np.zeros(inputs.shape[1]), bounds=bounds).x
+    weights = minimize(cost, np.zeros(inputs.shape[1]), bounds=bounds).x
+    weights[0] -= _MARGIN
+    return weights
 
 
 def report(found: Sequence[Example]) -> None:

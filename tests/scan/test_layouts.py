@@ -19,13 +19,7 @@ def test_every_style_of_rules_gives_the_grid_and_caption(rules, tmp_path):
     assert grid.caption == "Tafel 4"
 
 
-LOST_DASH = pytest.mark.xfail(reason="27,4—28,4 is read without its dash, at a low confidence")
-
-
-@pytest.mark.parametrize(
-    "index",
-    [pytest.param(at, id=form, marks=[LOST_DASH] * (form == "levers")) for at, form in enumerate(FORMS)],
-)
+@pytest.mark.parametrize("index", range(len(FORMS)), ids=FORMS)
 def test_brake_pages_give_every_value(index, tmp_path):
     page, brake = brake_page(FORMS[index], seed=index, font=FONTS[index], rules=RULES[index % 4], prose=True)
     grids = read_image(page.image, tmp_path)
@@ -134,13 +128,10 @@ def _with_a_worn_eight(tmp_path, lost):
     return worn, [cell for cell in grid.cells if cell.row]
 
 
-def test_a_worn_digit_is_doubtful_while_clear_ones_are_sure_and_have_no_cheap_rival(tmp_path):
-    worn, clear = _with_a_worn_eight(tmp_path, 7)
-    assert worn.confidence < 0.99 < min(cell.confidence for cell in clear)
-    assert {worn.text, worn.alternatives[0].text} == {"4.88", "4.83"}
+def test_a_digit_that_wears_away_is_right_or_doubtful_while_clear_ones_stay_sure(tmp_path):
+    pages = [_with_a_worn_eight(tmp_path, lost) for lost in (7, 9, 11, 13)]
+    assert all(worn.text == "4.88" or worn.confidence < 0.99 for worn, _ in pages)
+    hardest, clear = min(pages, key=lambda page: page[0].confidence)
+    assert hardest.confidence < 0.99 < min(cell.confidence for cell in clear)
+    assert "4.88" in {hardest.text, *(other.text for other in hardest.alternatives)}
     assert all(other.cost > 5 for cell in clear for other in cell.alternatives)
-
-
-@pytest.mark.xfail(strict=True, reason="an 8 that has cleanly lost its left half passes for a sure 3")
-def test_half_a_digit_is_doubtful(tmp_path):
-    assert _with_a_worn_eight(tmp_path, 9)[0].confidence < 0.99

@@ -1,17 +1,14 @@
 """The probability that a number is read right: a logistic regression on signs of doubt.
 
 The recogniser's own probability holds for synthetic lines. Real print has faults that it has not seen, and
-these show in other ways: the number does not fit its column, or its neighbours are hard to read.
+these show in other ways: PP-OCR reads other digits, or the number does not fit its column.
 `training.calibrate` fits the weights in confidence.json to scans of several books.
 """
 
 import json
 import math
-from collections import defaultdict
-from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
-from statistics import fmean
 from typing import NamedTuple
 
 from braketables.read.scan.text.candidates import Candidates
@@ -32,42 +29,20 @@ class Signs(NamedTuple):
     # How usual its format and its count of digits are in its column.
     format: float
     length: float
-    # The mean of `own_digits` over its column, and over the numbers that share this one's hardest digit.
-    column: float
-    hardest_digit: float
 
 
 def _log_odds(chance: float) -> float:
     return math.log((chance + _LEAST_DOUBT) / (max(1 - chance, 0) + _LEAST_DOUBT))
 
 
-def signs(
-    first: Sequence[Candidates], final: dict[int, Candidates], formats: ColumnFormats
-) -> dict[int, Signs]:
-    """For the numbers of one table, by their index among its lines."""
-    own = {
-        index: _log_odds(first[index].totals(digits).get(digits(each.best), 0))
-        for index, each in final.items()
-    }
-    table = fmean(own.values()) if own else 0
-    by_digit, by_column = defaultdict(list), defaultdict(list)
-    for index, each in final.items():
-        by_column[formats.columns[index]].append(own[index])
-        for digit in set(digits(each.best)):
-            by_digit[digit].append(own[index])
-    ease = {digit: fmean([table, *odds]) for digit, odds in by_digit.items()}
-    columns = {column: fmean([table, *odds]) for column, odds in by_column.items()}
-    return {
-        index: Signs(
-            _log_odds(each.chance),
-            own[index],
-            math.log(formats.share(index, each.best)),
-            math.log(formats.length_share(index, each.best)),
-            columns[formats.columns[index]],
-            min(ease[digit] for digit in digits(each.best)),
-        )
-        for index, each in final.items()
-    }
+def signs(first: Candidates, final: Candidates, index: int, formats: ColumnFormats) -> Signs:
+    """For line `index` of a table, from the recogniser's own readings of it and the final ones."""
+    return Signs(
+        _log_odds(final.chance),
+        _log_odds(first.totals(digits).get(digits(final.best), 0)),
+        math.log(formats.share(index, final.best)),
+        math.log(formats.length_share(index, final.best)),
+    )
 
 
 def confidence(found: Signs) -> float:

@@ -72,7 +72,7 @@ class ColumnFormats:
     """Counts the formats of a table's lines. Each line is judged by the others, never by itself."""
 
     def __init__(self, columns: Sequence[int | None], readings: Sequence[Candidates]) -> None:
-        self.columns, marks = columns, _decimal_marks(columns, readings)
+        self._columns, marks = columns, _decimal_marks(columns, readings)
         self._own = [
             _traits(_DECIMAL_MARK.sub(marks[column], reading.best))
             for column, reading in zip(columns, readings, strict=True)
@@ -94,7 +94,7 @@ class ColumnFormats:
 
     def _beside(self, index: int, trait: Hashable) -> int:
         """How many other lines of the column have the trait. Headings have no column."""
-        column = self.columns[index]
+        column = self._columns[index]
         return 0 if column is None else self._in_column[column, trait] - (trait in self._own[index])
 
     def _share_of(self, index: int, trait: Hashable) -> float:
@@ -104,7 +104,7 @@ class ColumnFormats:
 
     def share(self, index: int, text: str) -> float:
         """How usual the format of a key is beside line `index`, from 0 to 1."""
-        if self.columns[index] is None:
+        if self._columns[index] is None:
             return 1.0
         share = fmean(self._share_of(index, each) for each in _formats(text))
         if _THOUSANDS.fullmatch(text):
@@ -117,9 +117,10 @@ class ColumnFormats:
         return (self._beside(index, len(digits(text))) + 1) / (self._beside(index, "number") + 1)
 
     def is_short(self, index: int, text: str) -> bool:
-        """Whether a number amid a uniform table has fewer digits than the rest, as if a fold hid some."""
-        is_inner = 0 < (self.columns[index] or 0) < self._last_column
-        return is_inner and len(digits(text)) < self._uniform_length
+        """Whether a number and most of its column are shorter than a uniform table's, as under a fold."""
+        is_inner = 0 < (self._columns[index] or 0) < self._last_column
+        mostly = self._beside(index, self._uniform_length) < self._beside(index, "number") / 2
+        return is_inner and mostly and len(digits(text)) < self._uniform_length
 
     def spelt(self, text: str) -> str:
         """A number with its decimal point raised if most of the table's are."""
@@ -130,12 +131,12 @@ class ColumnFormats:
         if any(map(has_letters, reading.chances)):
             word_odds = (self._beside(index, "word") + 1) / (self._beside(index, "number") + 1)
             reading = reading.weighted(lambda text: word_odds if has_letters(text) else 1)
-        reading = reading.weighted(lambda text: self.share(index, text), within=_sign_and_length)
-        if reading.best.startswith("-"):
-            # A worn leading point can look like a minus. The column has half a say in that.
-            reading = reading.weighted(lambda text: self.share(index, text) ** 0.5, within=_dashes_as_points)
         if gap := _GAP.fullmatch(reading.text):
             for marked in (f"{gap[1]}{mark}{gap[2]}" for mark in ".,"):
                 if self._beside(index, _formats(key(marked))[0]) > self._beside(index, "number") / 2:
                     return reading.sharing(marked, _LOST_MARK)
+        reading = reading.weighted(lambda text: self.share(index, text), within=_sign_and_length)
+        if reading.best.startswith("-"):
+            # A worn leading point can look like a minus. The column has half a say in that.
+            reading = reading.weighted(lambda text: self.share(index, text) ** 0.5, within=_dashes_as_points)
         return reading

@@ -17,7 +17,7 @@ _NEIGHBOURS = 8
 # With fewer digits, most of a digit's neighbours are bound to be other digits.
 _FEWEST_DIGITS = 10 * _NEIGHBOURS
 # The vote for a digit that no neighbour is. The neighbours can outweigh the ink by at most its inverse.
-_LEAST_VOTE = 0.03
+_LEAST_VOTE = 0.02
 # Above this, no vote could bring a digit into doubt.
 _CERTAIN = 0.9999
 # Bounds the time and memory of the comparison on a very large table.

@@ -14,9 +14,9 @@ _LETTERS, _PLAINLY_LETTERS = "a", 0.9995
 _LONGEST_LOOKALIKE = 4
 # A second opinion costs ten times as much as the first. Digits get one if they are less likely than this,
 # and a line does if it is not sure to be without letters.
-_OPEN, _SURE = 0.8, 0.98
+_OPEN, _SURE = 0.9, 0.98
 # The exponent of the probabilities of PP-OCR, which is the weaker on digits, and the least that they can be.
-_SECOND_WEIGHT, _SECOND_FLOOR = 0.7, 1e-3
+_SECOND_WEIGHT, _SECOND_FLOOR = 0.5, 1e-3
 # PP-OCR reads neither fractions nor footnote marks.
 _SMALL_FIGURES = re.compile("[/¼-¾⅐-⅞⁰¹²³⁴-⁹]")
 # The number recogniser can overlook a letter after an inch mark, as in the cylinder size 10"k.

@@ -70,14 +70,15 @@ class Reader:
             else:
                 readings[index] = opinions.combined(own, second)
 
-        numbers = {i: each for i, each in enumerate(readings) if i not in texts and digits(each.best)}
-        doubts = signs(first, numbers, formats)
         for index, each in enumerate(readings):
             if index not in texts:
-                sure = self.confidence(doubts[index]) if index in numbers else each.chance
+                is_figures = bool(digits(each.best))
+                sure = (
+                    self.confidence(signs(first[index], each, index, formats)) if is_figures else each.chance
+                )
                 if formats.is_short(index, each.best):
                     sure = min(sure, _HIGHEST_IF_SHORT)
-                texts[index] = Text(formats.spelt(each.text), sure, each.alternatives(), index in numbers)
+                texts[index] = Text(formats.spelt(each.text), sure, each.alternatives(), is_figures)
         return reread_fraktur(lines, [texts[i] for i in range(len(lines))], self.tesseract, self.notices)
 
     def confidence(self, found: Signs) -> float:

@@ -28,7 +28,8 @@ _MARGIN = 20
 # In sizes. Marks of these heights are whole letters, whose centres follow the line.
 _LETTER_HEIGHTS = (0.55, 1.4)
 # In sizes: how far a mark looks for the next one of its row or its column, and how far off that may stand.
-_ALONG_ROW, _ALONG_COLUMN = (7, 0.3), (2, 0.12)
+# A row is followed across blank columns, where a crooked rule would otherwise have the only say.
+_ALONG_ROW, _ALONG_COLUMN = (50, 0.3), (2, 0.12)
 # In sizes. Two marks this alike in height are both digits or both small letters, and so should be level.
 _LIKE_HEIGHT = 0.12
 # The polynomials' highest degrees, along the lines and across them. Rows curl more than columns do.

@@ -8,7 +8,8 @@ from braketables.read.scan import boxes as bx
 from braketables.read.scan.boxes import Array
 from braketables.read.scan.structure.ink import Ink
 from braketables.read.scan.structure.words import Word
-from braketables.read.scan.text.line import Line
+from braketables.read.scan.text.line import Text
+from braketables.read.scan.text.notation import digits
 from braketables.read.scan.text.reader import Reader
 
 # The widest gap in a turned line, and between the letters of one of its words.
@@ -18,11 +19,15 @@ _WORD_GAP, _LETTER_GAP = 1.1, 0.22
 _THICKNESS, _SHORTEST, _LONGEST = (0.33, 1.7), 1.9, 30
 # Letters that are spaced out form no words, but this share of them lies on its side.
 _LYING = 0.7
+# A longer mark is letters that have run together.
+_RUN_TOGETHER = 1.4
 # Turned, only m, w and letters that touch are taller than wide. They make less than the first share of a
 # line, or the second if its letters stand much closer along it than across it.
 _STANDING = (0.5, 0.75)
 # So much of a line is read to see whether it is text, and it must be read with this confidence.
 _TRIAL, _LEGIBLE = 5, 0.75
+# A column of digits, turned, reads as a few round letters over and over. Text has this many different ones.
+_VARIETY = 3
 
 
 def vertical_lines(ink: Ink, reader: Reader) -> list[Word]:
@@ -49,20 +54,29 @@ def vertical_lines(ink: Ink, reader: Reader) -> list[Word]:
     standing = share(bx.between(length, 1.15 * bx.heights(boxes), 1.25 * size) & (length > size / 2))
     slender &= standing < np.where(upward - across > 0.5, _STANDING[1], _STANDING[0])
     likely = slender & (bx.widths(lines) > _SHORTEST * size)
-    likely &= (upward > np.maximum(across, 0.5)) | (
-        (lying > _LYING) & (across < 0.5) & (np.bincount(line) > 3)
-    )
+    spaced = (lying > _LYING) & (across < 0.5) & (np.bincount(line) > 3)
+    likely &= (upward > np.maximum(across, 0.5)) | spaced | (share(length > _RUN_TOGETHER * size) > 0.5)
 
-    words = {index: _word(ink, chosen[line == index]) for index in np.flatnonzero(likely).tolist()}
-    found = _legible(words, ink, reader)
+    def legible(indices: list[int], downward: bool, confidence: float, variety: int) -> dict[int, Word]:
+        words = {index: replace(_word(ink, chosen[line == index]), downward=downward) for index in indices}
+        return {
+            index: words[index]
+            for index, text in zip(words, _read(list(words.values()), ink, reader), strict=True)
+            if text.confidence > confidence and len(set(filter(str.isalnum, text.text))) >= variety
+        }
+
+    found: dict[int, Word] = {}
+    for downward in (False, True):
+        rest = [index for index in np.flatnonzero(likely).tolist() if index not in found]
+        found |= legible(rest, downward, _LEGIBLE, _VARIETY)
     downward = sum(word.downward for word in found.values()) > len(found) / 2
     # A short or worn line is known by the line beside it.
-    for index in np.flatnonzero(slender & ((lying > 0.5) | (upward > 0.5))).tolist() * 2 if found else []:
+    for index in np.flatnonzero(slender & (np.maximum(lying, upward) > 0.2)).tolist() * 2 if found else []:
         left, top, right, bottom = lines[index].tolist()
         beside = lines[list(found)]
         beside = beside[bx.x_overlap(beside, left, right) > np.minimum(bx.widths(beside), right - left) * 0.8]
         if index not in found and (bx.y_overlap(beside, top, bottom) > -0.7 * size).any():
-            found[index] = _word(ink, chosen[line == index])
+            found |= legible([index], downward, _LEGIBLE / 2, 1)
 
     # Each line takes its points, accents and narrow letters.
     free = ~(ink.is_letter & (ink.widths > _THICKNESS[0]))
@@ -91,18 +105,11 @@ def _word(ink: Ink, marks: Array) -> Word:
     return word
 
 
-def _legible(words: dict[int, Word], ink: Ink, reader: Reader) -> dict[int, Word]:
-    """Those that read as text upward or, failing that, downward."""
-    found = {}
-    for downward in (False, True):
-        rest = {index: word for index, word in words.items() if index not in found}
-        pictures = []
-        for word in rest.values():
-            word.downward = downward
-            whole = word.line(ink)
-            pictures.append(Line(whole.pixels[:, : round(_TRIAL * ink.size)], whole.size, whole.middle))
-        for (index, word), text in zip(rest.items(), reader.read_words(pictures), strict=True):
-            # A column of digits, turned, reads as a few round letters over and over.
-            if text.confidence > _LEGIBLE and len(set(filter(str.isalnum, text.text))) >= 3:
-                found[index] = word
-    return found
+def _read(words: list[Word], ink: Ink, reader: Reader) -> list[Text]:
+    """The start of each turned line. PP-OCR also reads a stack of upright digits, so a glance must agree."""
+    lines = [word.line(ink) for word in words]
+    lines = [replace(line, pixels=line.pixels[:, : round(_TRIAL * ink.size)]) for line in lines]
+    return [
+        Text("", 0) if text.is_number and digits(text.text)[:2] not in reader.glance([line])[0].text else text
+        for line, text in zip(lines, reader.read_words(lines), strict=True)
+    ]

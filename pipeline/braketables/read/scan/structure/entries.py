@@ -17,7 +17,7 @@ _OVERHANG = 0.8
 _NUMBER_OVERHANG = 0.38
 # Two headings are at least this far apart, or this share of the white between their columns.
 _HEADINGS_APART, _CHANNEL_SHARE = 0.9, 0.55
-_WIDEST_LETTER = 1.4
+_WIDEST_LETTER, _BIT_OF_RULE = 1.4, 0.2
 # Entries closer than this have not even room for a rule between them.
 _TOUCHING = 0.1
 # The probability that a number is whole: where it was cut from a neighbour by its column alone, and where it
@@ -75,7 +75,7 @@ def _cut(phrase: list[Word], separators: list[Separator], ink: Ink, heading: boo
     words = []
     for word in phrase:
         for separator in crossed:
-            close = not is_one_number(word.text.text) or (not heading and (separator.tight or separator.rule))
+            close = not is_one_number(word.text.text) or (not heading and _parts(separator, word, ink))
             # A long label may touch its number.
             labelled = not heading and word.is_text and _ENDS_IN_NUMBER.search(word.text.text)
             in_title = phrase[-1].is_text
@@ -115,6 +115,14 @@ def _cut(phrase: list[Word], separators: list[Separator], ink: Ink, heading: boo
             apart = not runs_across or (not any(each.is_text for each in words[index:]) and len(crossed) < 2)
         parts.append([word]) if apart else parts[-1].append(word)
     return parts
+
+
+def _parts(separator: Separator, number: Word, ink: Ink) -> bool:
+    """Whether what reads as one number is two, as when a speck between the columns joins them."""
+    marks = ink[np.array(number.marks)]
+    digits, reach = marks.boxes[marks.is_letter & (marks.widths > _BIT_OF_RULE)], max(separator.width, ink.size) / 3
+    clear = (bx.x_overlap(digits, separator.x - reach, separator.x + reach) <= 0).all()
+    return bool(separator.tight or separator.rule or clear)
 
 
 def _start_of(ending: str, word: Word, ink: Ink) -> float:

@@ -2,7 +2,7 @@
 
 A format settles what the ink leaves open, such as a point against a comma. It moves probability only
 between readings with the same sign and the same count of digits, so it never adds or drops either. Where the
-ink leaves open whether a leading mark is a minus or a point, it has a say in that too.
+ink leaves open whether a leading mark is a sign or a point, it has a say in that too.
 """
 
 import re
@@ -53,8 +53,8 @@ def _sign_and_length(text: str) -> tuple[bool, int, int, bool]:
     return text.startswith("-"), text.count("+"), len(digits(text)), has_letters(text)
 
 
-def _dashes_as_points(text: str) -> str:
-    return text.replace("-", ".")
+def _signs_as_points(text: str) -> str:
+    return re.sub("[-+]", ".", text)
 
 
 def _decimal_marks(columns: Sequence[int | None], readings: Sequence[Candidates]) -> dict[int | None, str]:
@@ -136,7 +136,7 @@ class ColumnFormats:
                 if self._beside(index, _formats(key(marked))[0]) > self._beside(index, "number") / 2:
                     return reading.sharing(marked, _LOST_MARK)
         reading = reading.weighted(lambda text: self.share(index, text), within=_sign_and_length)
-        if reading.best.startswith("-"):
-            # A worn leading point can look like a minus. The column has half a say in that.
-            reading = reading.weighted(lambda text: self.share(index, text) ** 0.5, within=_dashes_as_points)
+        if reading.best.startswith(("-", "+")):
+            # A worn leading point can look like a sign. The column has half a say in that.
+            reading = reading.weighted(lambda text: self.share(index, text) ** 0.5, within=_signs_as_points)
         return reading

@@ -10,7 +10,7 @@ from braketables.read.scan import boxes as bx
 from braketables.read.scan.boxes import Array
 from braketables.read.scan.structure.ink import Ink
 from braketables.read.scan.structure.rules import ColumnRule
-from braketables.read.scan.structure.words import ELLIPSIS, Word, glance, is_one_number, joined
+from braketables.read.scan.structure.words import DITTO, ELLIPSIS, Word, glance, is_one_number, joined
 from braketables.read.scan.text.reader import Reader
 
 # The widest space within a phrase: between two words of text, and beside a number.
@@ -74,6 +74,16 @@ def phrases_of(words: list[Word], walls: list[float], size: float) -> list[list[
             together = gap < _NUMBER_SPACE
         phrases[-1].append(right) if together else phrases.append([right])
     return phrases if words else []
+
+
+def unit_starts(line: list[Word], below: list[Word]) -> list[float]:
+    """The x between each number and a unit that is a column of its own, as the ditto mark below it shows."""
+    dittos = [word.x for word in below if word.text.text == DITTO]
+    return [
+        float(unit.box[0])
+        for number, unit in pairwise(line)
+        if number.is_figures and unit.is_text and any(unit.box[0] < x < unit.box[2] for x in dittos)
+    ]
 
 
 def find_separators(
@@ -190,7 +200,10 @@ def _is_needed(separators: list[Separator], index: int, body: _Sides, heads: _Si
     labels = [not numbers[at] and any(entry.is_text for entry in body[at].values()) for at in (0, 1)]
     beside_labels = any(numbers[at] and len(body[at]) > 1 and labels[1 - at] for at in (0, 1))
     if headed or not pairs:
-        return headed or beside_labels or (all(numbers) and not boxed)
+        # Whole numbers end where those with a leading point begin, but they are one column.
+        ends, starts = [each.box[2] for each in left.values()], [each.box[0] for each in right.values()]
+        apart = np.median(starts) - np.median(ends) > _NUMBER_SPACE * size
+        return headed or beside_labels or bool(all(numbers) and apart and not boxed)
     if labels[0] and all(entry.by_shape or entry.is_dash for entry in right.values()):
         return False  # Hyphens as leaders.
     full = len(pairs) >= max(len(left), len(right)) / 2

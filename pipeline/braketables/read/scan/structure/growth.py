@@ -72,6 +72,12 @@ class Surroundings:
             if labels.sum() < 2 or bx.widths(self.text[labels]).max() > SHORT * self.size:
                 break
             left = self.text[labels, 0].min()
+        # Nor are totals that are carried out into a column of their own.
+        y, short = bx.y_centres(self.text), (bx.widths(self.text) < SHORT * self.size) & ~self.prose
+        carried = short & bx.between(y, box[1], box[3] + ROW_GAP * self.size)
+        carried &= bx.between(self.text[:, 0], right, min(right + SHORT * self.size, seed.right))
+        if not len(rules) and (carried & level).any() and self.word_share(self.text[carried]) == 0:
+            right = self.text[carried, 2].max()
         beside = level & (bx.x_overlap(self.text, left, right) > 0)
         # Prose beside the table is a column of it only if two rules say so.
         if len(rules) < 2 and (beside & self.prose).any():
@@ -132,7 +138,8 @@ class Surroundings:
             return False  # A footnote, or a title that is not quite centred.
         if _Kind.TITLE not in passed:
             # A lone entry that is set off is a page number.
-            return bool(filled.sum() > 1 or len(line) > 1 or (filled.any() and not set_off))
+            under = touched(line, self.own(box)[:, ::2], self.size).any()
+            return bool(filled.sum() > 1 or len(line) > 1 or (under and not set_off))
         # After a section's title the columns and their rules must be the same, and no new heading may come.
         hull = bx.hull(line)
         boxed = self._is_ruled(box, hull[1] - NEAR * self.size, hull[1])

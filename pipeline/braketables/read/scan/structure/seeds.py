@@ -12,6 +12,8 @@ from braketables.read.scan.structure.phrases import SAME_LINE, Phrases
 
 # The most white between two phrases of a row, and between two rows.
 _WIDEST_GAP, ROW_GAP = 70, 3.4
+# So many further labels may stand between two rows. Each line ends within this distance of the one above.
+_LABELS_BETWEEN, _NEXT_LINE = 4, 2.4
 # A row needs one phrase that is no wider than this. Two columns of prose have none.
 SHORT = 12
 # A level rule belongs to the whole table if it covers this share of its width.
@@ -92,9 +94,12 @@ def find_seeds(
     hulls = bx.as_boxes([bx.hull(row) for row in rows])
     pairs = []
     for index, (row, (_, top, right, bottom)) in enumerate(zip(rows, hulls.tolist(), strict=True)):
-        # The next row, even if a label's second line comes first.
-        under = (bx.x_overlap(text, row[1, 0], right) > 0) & (text[:, 1] > (top + bottom) / 2)
-        nearest = text[under, 3].min(initial=bottom + round(ROW_GAP * size))
+        # The next row with anything in the same columns, even if several labels come first.
+        later, reach = text[text[:, 1] > (top + bottom) / 2], bottom + round(ROW_GAP * size)
+        labels = later[(bx.x_overlap(later, row[0, 0], row[1, 0]) > 0) & (later[:, 2] < row[1, 0])]
+        for _ in range(_LABELS_BETWEEN):
+            reach = max(reach, labels[labels[:, 3] < reach, 3].max(initial=0) + round(_NEXT_LINE * size))
+        nearest = later[bx.x_overlap(later, row[1, 0], right) > 0, 3].min(initial=reach)
         below = (bx.x_overlap(hulls, row[1, 0], right) > 0) & bx.between(hulls[:, 1], top + size / 2, nearest)
         pairs += [
             (index, other) for other in np.flatnonzero(below) if _line_up(row, rows[other], rules, size)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from braketables.read.grid import Box, Cell
 from braketables.read.scan import boxes as bx
 from braketables.read.scan.boxes import Array
 from braketables.read.scan.structure.cells import Draft, finished
-from braketables.read.scan.structure.columns import Separator, find_separators, phrases_of
+from braketables.read.scan.structure.columns import Separator, find_separators, phrases_of, unit_starts
 from braketables.read.scan.structure.entries import entries_of
 from braketables.read.scan.structure.framework import Framework, wide_rules
 from braketables.read.scan.structure.heading import heading_cells, heading_end, widen
@@ -146,7 +147,10 @@ def _find_lines(ink: Ink, box: Box, turned: list[Word], braces: Array, reader: R
     every = [word for line, _ in found for word in line]
     glance(every, ink, reader)
     strays = finder.strays + [mark for word in every if not word.has_content for mark in word.marks]
-    words = [phrases_of([w for w in line if w.has_content], walls, ink.size) for line, walls in found]
+    words = [
+        phrases_of([w for w in line if w.has_content], walls + unit_starts(line, below), ink.size)
+        for (line, walls), (below, _) in pairwise([*found, ([], [])])
+    ]
     words = [
         line
         for line in words
@@ -210,7 +214,10 @@ def _is_table(frame: Framework, lines: list[list[Word]]) -> bool:
         return False
     legible = [entry.first for entry in entries if entry.is_figures and entry.text.confidence > _LEGIBLE]
     numbers = np.bincount(legible, minlength=columns)
-    if ((numbers >= max(_FEWEST_NUMBERS, len(lines) / 5)) & (numbers > filled / 2)).any():
+    # Dashes and ditto marks stand in for numbers.
+    fillers = np.bincount([entry.first for entry in entries if entry.by_shape], minlength=columns)
+    enough = (numbers >= _FEWEST_NUMBERS) & (numbers + fillers >= len(lines) / 5)
+    if (enough & (numbers > (filled - fillers) / 2)).any():
         return True
     if np.median([entry.text.confidence for entry in entries]) < _LEGIBLE:
         return False

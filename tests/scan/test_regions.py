@@ -58,3 +58,57 @@ def test_first_rows_are_kept_above_rows_that_have_only_a_label(tmp_path):
     rows = [["Fuel", "8.75"], ["Stores:", ""], ["Wages:", ""], ["Repairs:", ""], ["Sundries:", ""]]
     rows += [[name, *row] for name, row in zip(["Rod", "Pin", "Nut", "Bar"], numbers(4, 1), strict=True)]
     assert Sheet(9).table(rows, [60, 600]).read(tmp_path).rows == rows
+
+
+PARTS = ["Rod", "Pin", "Nut", "Bar", "Lever", "Spring", "Block"]
+
+
+def test_a_table_that_is_nearly_all_dashes_is_found(tmp_path):
+    rows = [[name, *["—"] * 4] for name in PARTS]
+    for index, (value,) in enumerate(numbers(7, 1)):
+        rows[index][1 + index % 4] = value
+    assert Sheet(7).table(rows, [60, 400, 580, 760, 940]).read(tmp_path).rows == rows
+
+
+def test_rows_are_found_whose_labels_all_take_three_lines(tmp_path):
+    values, sheet = numbers(4, 1), Sheet(12, width=1200)
+    for index, (value,) in enumerate(values):
+        lines = [f"{PARTS[index]} of the wagon", "with its pins and", "washers"]
+        for line, text in enumerate(lines):
+            sheet.put(60 + 30 * (line > 0), 3 * index + line, text, "lm")
+        sheet.put(900, 3 * index + 2, value)
+    assert [row[-1:] for row in sheet.read(tmp_path).rows if row[-1]] == values
+
+
+def test_totals_that_are_carried_out_into_a_column_of_their_own_are_kept(tmp_path):
+    rows = []
+    for group, values in enumerate(counts(3, 5, 1000, 9999)):
+        rows += [[PARTS[group + at], value, ""] for at, value in enumerate(values[:4])]
+        rows.append(["", "", values[4]])
+    assert Sheet(15).table(rows, [60, 600, 800]).read(tmp_path).rows == rows
+
+
+def test_a_ruled_table_of_one_row_is_found(tmp_path):
+    heads, row = ["Part", "Gross", "Net", "Tare"], ["Rod", *numbers(1, 3)[0]]
+    sheet = Sheet(5).table([heads], [60, 400, 600, 800]).table([row], [60, 400, 600, 800], 3)
+    for y in (TOP - 60, TOP + 100, TOP + 165):
+        sheet.draw.line((40, y, 840, y), 0, 2)
+    for x in (250, 450, 650):
+        sheet.draw.line((x, TOP - 60, x, TOP + 165), 0, 2)
+    assert sheet.read(tmp_path).rows == [heads, row]
+
+
+def test_equally_long_remarks_after_numbers_are_no_paragraph(tmp_path):
+    sheet, values = Sheet(5, width=1200), counts(5, 1, 100, 999)
+    words = ["wagons", "of", "that", "class", "weighed", "in", "town"]
+    for row, (value,) in enumerate(values):
+        sheet.put(150, row, value)
+        sheet.put(190, row, " ".join(words[row:] + words[:row]), "lm")
+    assert [row[:1] for row in sheet.read(tmp_path).rows] == values
+
+
+def test_rows_keep_their_numbers_across_blank_columns_under_a_crooked_rule(tmp_path):
+    rows = numbers(14, 6)
+    sheet = Sheet(14, width=1900, pitch=34).table(rows, [150, 280, 410, 1500, 1630, 1760])
+    sheet.draw.line([(60, 40), (450, 40), (1400, 62), (1800, 62)], 0, 3)
+    assert sheet.read(tmp_path).rows == rows

@@ -2,10 +2,15 @@
 
 import random
 
+import numpy as np
 import pytest
 
 from benchmarks.synthetic.page import PROSE, typeset
 from benchmarks.synthetic.table import Span, Table
+from braketables.read.scan.structure.ink import take_apart
+from braketables.read.scan.structure.vertical import vertical_lines
+from braketables.read.scan.text.reader import Reader
+from braketables.read.scan.text.tesseract import Tesseract
 from tests.scan.pages import PITCH, TOP, Sheet, counts, numbers, read_image
 
 
@@ -256,3 +261,9 @@ def test_numbers_at_the_very_edge_of_the_picture_are_read(tmp_path):
     sheet = Sheet(6).table(rows, [200, 450, 700])
     sheet.image = sheet.image.crop((202 - sheet.font.getlength("400"), 0, *sheet.image.size))
     assert [row[1:] for row in sheet.read(tmp_path).rows] == [row[1:] for row in rows]
+
+
+def test_a_tight_stack_of_digits_is_not_a_turned_line():
+    sheet = Sheet(8, font="baskerville", pitch=24).table(counts(8, 8, 1, 9), range(100, 900, 100))
+    ink = take_apart(255 - np.array(sheet.image), 28)
+    assert vertical_lines(ink, Reader(Tesseract.find())) == []

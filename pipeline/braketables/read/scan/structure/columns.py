@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import pairwise, takewhile
 
 import numpy as np
 
@@ -32,7 +32,7 @@ _TRIAL = 6
 _LEGIBLE = 0.8
 # Two entries, with a bar between them, that are one: cut at a decimal or thousands mark, after a sign, before
 # the dash of a range, between digits, or at a thousands space.
-_AT_MARK = r"[-+$]?[\d, ]+(,\||\|[.,·]|[.·]\|(?=\d+$))[\d, ]+"
+_AT_MARK = r"[-+$]?[\d, ]+(,\||[.·]?\|[.,·]|[.·]\|(?=\d+$))[\d, ]+"
 _SIGN = r"[-−–—+±$£ ]+\|.*\d.*"
 _RANGE = r".*\d.*\|[-–—].*"
 _DIGITS = r"[\d ]+\|[\d ]+"
@@ -79,11 +79,12 @@ def phrases_of(words: list[Word], walls: list[float], size: float) -> list[list[
 def unit_starts(line: list[Word], below: list[Word]) -> list[float]:
     """The x between each number and a unit that is a column of its own, as the ditto mark below it shows."""
     dittos = [word.x for word in below if word.text.text == DITTO]
-    return [
-        float(unit.box[0])
-        for number, unit in pairwise(line)
-        if number.is_figures and unit.is_text and any(unit.box[0] < x < unit.box[2] for x in dittos)
-    ]
+    starts = []
+    for index, number in enumerate(line if dittos else [], 1):
+        unit = list(takewhile(lambda word: word.is_text, line[index:]))
+        if number.is_figures and unit and any(unit[0].box[0] < x < unit[-1].box[2] for x in dittos):
+            starts.append(float(unit[0].box[0]))
+    return starts
 
 
 def find_separators(

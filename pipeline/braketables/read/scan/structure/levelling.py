@@ -17,6 +17,8 @@ _STRIP, _MOST_STEP = 6, 0.3
 _FEWEST_LETTERS, _MATCH = 8, 0.5
 # Less drift than this across the table does no harm.
 _HARMLESS = 0.3
+# The points of type that is under this share of the page's were taken for grain, so it is taken apart again.
+_SMALL_TYPE = 0.7
 # Most of a table's upright marks are digits, so a lower percentile than in prose gives their height.
 _DIGIT_PERCENTILE = 70
 # Rules this far above or below a table's text are its own.
@@ -27,7 +29,7 @@ def table_ink(page: Ink, box: Box) -> tuple[Ink, Array]:
     """The table's ink with level rows, and for each x of the page how far it was moved up."""
     ink = _within(page, box)
     drift = _drift(ink) if ink.size else np.zeros(1)
-    if np.ptp(drift) < _HARMLESS * max(ink.size, 1):
+    if not ink.size or (np.ptp(drift) < _HARMLESS * ink.size and ink.size > _SMALL_TYPE * page.size):
         return ink, np.zeros(page.dark.shape[1])
     left, top, right, bottom = np.maximum(bx.grown(box, ink.size, 2 * _RULE_REACH * page.size), 0)
     dark = np.zeros_like(page.dark)

@@ -169,14 +169,13 @@ def _is_prose(boxes: Array, size: float, tabbed: Array) -> Array:
         paragraph = bx.hull(wide[own])
         if len(own) < _PARAGRAPH_LINES or tabbed[is_wide][own].mean() >= 0.5:
             continue
-        # Long labels may be justified too, but the numbers after them stand level with their lines.
-        after = boxes[~is_wide & (boxes[:, 0] > paragraph[2]) & (bx.y_overlap(boxes, *paragraph[1::2]) > 0)]
-        offsets = abs(bx.y_centres(after)[:, None] - bx.y_centres(boxes[bx.inside(boxes, paragraph)])).min(
-            axis=1
-        )
-        if len(after) > 1 and (offsets < SAME_LINE * size * 0.7).mean() > 0.8 and len(own) <= _LABEL_LINES:
+        # Long labels may be justified too, but the numbers beside them stand level with their lines.
+        beside = (bx.x_overlap(boxes, *paragraph[::2]) < 0) & (bx.y_overlap(boxes, *paragraph[1::2]) > 0)
+        y, lines = bx.y_centres(boxes), bx.inside(boxes, paragraph)
+        level = abs(y[beside & ~is_wide, None] - y[lines]).min(axis=1) < SAME_LINE * size * 0.7
+        if len(level) > 1 and level.mean() > 0.8 and len(own) <= _LABEL_LINES:
             continue
-        prose |= _with_neighbours(boxes, bx.inside(boxes, paragraph), size)
+        prose |= _with_neighbours(boxes, lines, size)
     return prose
 
 

@@ -14,6 +14,8 @@ from braketables.read.scan.structure.phrases import SAME_LINE, Phrases
 _WIDEST_GAP, ROW_GAP = 70, 3.4
 # So many further labels may stand between two rows. Each line ends within this distance of the one above.
 _LABELS_BETWEEN, _NEXT_LINE = 4, 2.4
+# A row on its own may be a table's only one if it has this many phrases, and numbers after its label.
+_LONE_ROW = 3
 # A row needs one phrase that is no wider than this. Two columns of prose have none.
 SHORT = 12
 # A level rule belongs to the whole table if it covers this share of its width.
@@ -105,7 +107,11 @@ def find_seeds(
             (index, other) for other in np.flatnonzero(below) if _line_up(row, rows[other], rules, size)
         ]
     groups = bx.members(bx.link(len(rows), *np.array(pairs, dtype=np.int64).reshape(-1, 2).T))
-    seeds = [Seed(np.vstack([rows[index] for index in own])) for own in groups if len(own) > 1]
+    seeds = [
+        Seed(np.vstack([rows[index] for index in own]))
+        for own in groups
+        if len(own) > 1 or (len(rows[own[0]]) >= _LONE_ROW and word_share(rows[own[0]][1:]) == 0)
+    ]
     parts = [part for seed in seeds for part in _side_by_side(seed, rules, size, word_share)]
     return sorted(parts, key=lambda seed: seed.phrases[:, 1].min())
 

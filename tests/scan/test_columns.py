@@ -42,3 +42,20 @@ def test_a_table_in_much_smaller_type_than_its_page_is_not_cut_at_its_points(tmp
     both.paste(small.point(lambda grey: 255 * (grey > 100)), (100, page.height))
     (grid,) = read_image(both, tmp_path)
     assert grid.rows == rows
+
+
+def test_an_equals_sign_is_no_part_of_the_number_before_it(tmp_path):
+    rows = [["Rod", value] for (value,) in numbers(5, 1)]
+    sheet = Sheet(5, font="arimo").table(rows, [60, 400])
+    for row in (1, 3):
+        sheet.put(412, row, "=", "lm")
+        sheet.put(470, row, "Carbon", "lm")
+    assert [row[:2] for row in sheet.read(tmp_path).rows] == rows
+
+
+def test_differences_that_stand_between_the_rows_all_keep_to_the_row_above(tmp_path):
+    rows, sheet = numbers(7, 3), Sheet(7)
+    rows[-1][-1] = ""
+    for row, (*values, difference) in enumerate(rows):
+        sheet.table([values], [200, 450], row).put(700, row + 0.5, difference)
+    assert sheet.read(tmp_path).rows == rows

@@ -59,7 +59,7 @@ def phrases_of(words: list[Word], walls: list[float], size: float) -> list[list[
     phrases = [words[:1]]
     for left, right in pairwise(words):
         gap = (right.box[0] - left.box[2]) / size
-        if any(left.x < wall < right.x for wall in walls):
+        if any(left.x < wall < right.x for wall in walls) or (left.is_figures and right.text.text == "="):
             together = False
         elif right.led:
             together = left.is_text and right.is_text and len(right.led) <= ELLIPSIS and gap < 2 * _WORD_SPACE
@@ -195,6 +195,8 @@ def _is_needed(separators: list[Separator], index: int, body: _Sides, heads: _Si
     if pairs and _are_halves(pairs, gaps, left, headed, boxed):
         return False
 
+    if all(entry.text.text == "=" for entry in right.values()):
+        return True
     # Dashes and ditto marks stand in for numbers.
     read = [[entry for entry in side.values() if not entry.by_shape] for side in body]
     numbers = [sum(entry.is_figures for entry in side) > len(side) / 2 for side in read]
@@ -203,8 +205,8 @@ def _is_needed(separators: list[Separator], index: int, body: _Sides, heads: _Si
     if headed or not pairs:
         # Whole numbers end where those with a leading point begin, but they are one column.
         ends, starts = [each.box[2] for each in left.values()], [each.box[0] for each in right.values()]
-        apart = np.median(starts) - np.median(ends) > _NUMBER_SPACE * size
-        return headed or beside_labels or bool(all(numbers) and apart and not boxed)
+        abutting = np.median(starts) - np.median(ends) < _NUMBER_SPACE * size
+        return headed or beside_labels or (all(numbers) and not (abutting or boxed))
     if labels[0] and all(entry.by_shape or entry.is_dash for entry in right.values()):
         return False  # Hyphens as leaders.
     full = len(pairs) >= max(len(left), len(right)) / 2

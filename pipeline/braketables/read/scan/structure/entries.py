@@ -120,10 +120,8 @@ def _cut(phrase: list[Word], separators: list[Separator], ink: Ink, heading: boo
 def _parts(separator: Separator, number: Word, ink: Ink) -> bool:
     """Whether what reads as one number is two, as when a speck between the columns joins them."""
     marks = ink[np.array(number.marks)]
-    digits, reach = (
-        marks.boxes[marks.is_letter & (marks.widths > _BIT_OF_RULE)],
-        max(separator.width, ink.size) / 3,
-    )
+    digits = marks.boxes[marks.is_letter & (marks.widths > _BIT_OF_RULE)]
+    reach = max(separator.width, ink.size) / 3
     clear = (bx.x_overlap(digits, separator.x - reach, separator.x + reach) <= 0).all()
     return bool(separator.tight or separator.rule or clear)
 

@@ -28,6 +28,8 @@ _COMMA = (0.29, 0.6)
 _HAIRLINE, _TALL, _TALLEST = 0.16, 1.3, 3
 # A paragraph has at least this many lines of this width, which end within this distance of each other.
 _PARAGRAPH_LINES, _PARAGRAPH_WIDTH, _JUSTIFIED = 3, 11, 0.6
+# Tab stops may run on from a table into a few lines of prose, but not into this share of them.
+_TABBED = 0.7
 # More lines than this are never labels.
 _LABEL_LINES = 12
 # Lines this wide are a paragraph even if their ends are ragged.
@@ -167,7 +169,7 @@ def _is_prose(boxes: Array, size: float, tabbed: Array) -> Array:
     prose = np.zeros(len(boxes), dtype=bool)
     for own in bx.members(bx.link(len(wide), *np.nonzero(follows))):
         paragraph = bx.hull(wide[own])
-        if len(own) < _PARAGRAPH_LINES or tabbed[is_wide][own].mean() >= 0.5:
+        if len(own) < _PARAGRAPH_LINES or tabbed[is_wide][own].mean() > _TABBED:
             continue
         # Long labels may be justified too, but the numbers beside them stand level with their lines.
         beside = (bx.x_overlap(boxes, *paragraph[::2]) < 0) & (bx.y_overlap(boxes, *paragraph[1::2]) > 0)

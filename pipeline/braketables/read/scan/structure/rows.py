@@ -70,8 +70,11 @@ def body_cells(frame: Framework, lines: list[list[Word]], turned: list[Word], fi
     _join_wrapped(frame, rows, pitch)
     drafts = []
     for index, row in enumerate(rows):
+        # In a column of differences every entry straddles, and each keeps to the row above it.
+        following = [cell for below in rows[index + 1 : index + 2] for cell in below.straddling]
         for cell in row.cells + row.straddling:
-            cell.top, cell.bottom = index, min(index + (cell in row.straddling), len(rows) - 1)
+            spans = cell in row.straddling and not any(map(cell.shares_columns, following))
+            cell.top, cell.bottom = index, min(index + spans, len(rows) - 1)
             drafts.append(cell)
     levels = np.array([row.y for row in rows])
     for entry in turned:

@@ -107,7 +107,10 @@ class Fount:
         self._vary_figures(face, donor, faces)
         self._vary_marks(face)
         self.tracking = SIZE * (rng.uniform(-0.07, 0.1) if rng.random() < 0.9 else rng.uniform(0.1, 0.22))
-        if not face.has_old_style_figures and rng.random() < 0.06:
+        if face.has_old_style_figures and rng.random() < 0.4:
+            # In metal these figures are cast as narrow as the others, and nearly touch.
+            self.tracking = SIZE * rng.uniform(-0.09, 0)
+        elif not face.has_old_style_figures and rng.random() < 0.06:
             # Tabulating machines print broad figures far apart.
             self.tracking, breadth = SIZE * rng.uniform(0.15, 0.5), rng.uniform(1, 1.45)
             self.glyphs |= {c: scaled(self.glyphs[c], breadth, 1) for c in "0123456789.,"}
@@ -133,8 +136,8 @@ class Fount:
             )
         elif face.is_typewriter and rng.random() < 0.5:
             glyphs["1"] = glyphs["l"]
-        elif rng.random() < 0.15:
-            glyphs["1"] = _with_flag(glyphs["1"], rng.uniform(0.2, 0.42), rng.randint(1, 3))
+        elif rng.random() < 0.22:
+            glyphs["1"] = _with_flag(glyphs["1"], rng.uniform(0.15, 0.45), rng.randint(1, 4))
         if not face.has_old_style_figures and rng.random() < 0.1:
             # Many typewriters and early modern faces let some figures hang below the line.
             for digit in "34579":
@@ -170,4 +173,7 @@ class Fount:
             plus[height // 2 - 1 :][: round(thickness)] = plus[:, width // 2 - 1 :][
                 :, : rng.randint(2, 4)
             ] = 255
+            if rng.random() < 0.3:
+                # One arm of so thin a sign often fails to print.
+                plus[:, width // 2 + 3 :] //= rng.randint(2, 6)
             glyphs["+"] = Glyph(plus, 2, top + height / 2, width + SIZE * rng.uniform(0.1, 0.25))

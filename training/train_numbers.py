@@ -179,7 +179,7 @@ def main() -> None:
     )
     parser.add_argument("--fonts", type=Path, default=Path("build/fonts"), help="where to keep font packages")
     parser.add_argument("--out", type=Path, default=NUMBERS.file)
-    parser.add_argument("--steps", type=int, default=21_000)
+    parser.add_argument("--steps", type=int, default=38_000)
     parser.add_argument("--seed", type=int, default=0)
     arguments = parser.parse_args()
     # Threads would change the order of sums, and with it the result.

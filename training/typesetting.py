@@ -132,7 +132,7 @@ class Setter:
         self.x += SIZE * self.rng.uniform(0, 0.3)
 
     def add_clutter(self) -> None:
-        """Bits of rule, of a brace and of stray dots, beside what has been set."""
+        """Bits of rule, of a brace, stray dots and dirt, beside what has been set."""
         rng = self.rng
         left = min((x for _, x, _ in self.placed), default=0)
         right = max((x + pixels.shape[1] for pixels, x, _ in self.placed), default=0)
@@ -161,6 +161,11 @@ class Setter:
                 continue
             x = right + gap if side > 0 else left - gap - pixels.shape[1]
             self.placed.append((pixels, round(x), round(top)))
+        # Dirt as large as a point. Only its place tells it from one.
+        for _ in range(rng.choices((0, 1, 2), (90, 8, 2))[0]):
+            speck = scaled(self._battered(self.fount.glyphs["."]), *[rng.uniform(0.5, 1.05)] * 2).pixels
+            x, y = rng.uniform(left - 0.7 * SIZE, right + 0.6 * SIZE), SIZE * rng.uniform(-1.3, 0.25)
+            self.placed.append((speck, round(x), round(BASELINE + y)))
         if rng.random() < 0.035 or not self.placed:
             length = (right - left + SIZE) * rng.uniform(0.2, 1)
             top = BASELINE + SIZE * rng.choice((rng.uniform(0, 0.4), -rng.uniform(1.15, 1.4)))

@@ -79,6 +79,10 @@ class Press:
         elif rng.random() < 0.12:
             # Level hairlines fade first.
             image = (image + cv2.erode(image, np.ones((3, 1), np.uint8))) / 2
+        if not is_typed and rng.random() < 0.15:
+            # The hairlines that rise to the right fade, which leaves an S of an old-style 8.
+            thick = cv2.morphologyEx(image, cv2.MORPH_OPEN, np.eye(rng.choice((3, 3, 5)), dtype=np.uint8))
+            image = thick + rng.uniform(0.2, 0.6) * (image - thick)
         spread = rng.uniform(0.6, 2.1)
         image = cv2.GaussianBlur(image, (0, 0), spread * rng.uniform(0.8, 1.25), sigmaY=spread)
         image /= max(float(image.max()), 0.3)
@@ -99,7 +103,7 @@ class Press:
 
     def _scan(self, image: Array, scale: float) -> Array:
         rng = self.rng
-        across = scale * rng.triangular(0.72, 1.3, 1)
+        across = scale * rng.triangular(0.66, 1.3, 0.97)
         shape = (max(round(image.shape[1] * across), 2), max(round(image.shape[0] * scale), 2))
         image = cv2.resize(image, shape, interpolation=cv2.INTER_AREA)
         if rng.random() < 0.5:

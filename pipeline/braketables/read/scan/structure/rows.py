@@ -20,6 +20,8 @@ _OFFSET, _WRAPPED, _CENTRED = 0.72, 1.25, 0.3
 _RULED_BANDS, _MOST_BANDS = 3, 0.7
 # A hanging indent is at least this deep, in sizes, under a line that fills this share of its column.
 _INDENT, _FULL_LINE = 0.6, 0.75
+# What is left where broken rules cross passes for a character, but seldom with this confidence.
+_LEGIBLE = 0.8
 _UNFINISHED = re.compile(r"([^\W\d]-|,|\b(and|of|or|the|for|und|oder|der|des|mit|für|von))$")
 
 
@@ -100,16 +102,21 @@ def _pitch(lines: list[list[Word]], size: float) -> float:
 
 
 def _without_dirt(lines: list[list[Word]], pitch: float) -> list[list[Word]]:
-    """A mark that is no letter or digit, less than a row from an entry of its column, is dirt."""
+    """Less than a row from an entry of its column, a sign or a lone doubtful character is dirt."""
+
+    def is_legible(entry: Word, line: list[Word]) -> bool:
+        lone = len(line) == len(entry.text.text) == 1 and entry.text.confidence < _LEGIBLE
+        return (entry.is_figures or entry.is_text) and not lone
+
     levels = defaultdict(list)
-    for entry in (entry for line in lines for entry in line if entry.is_figures or entry.is_text):
+    for entry in (entry for line in lines for entry in line if is_legible(entry, line)):
         levels[entry.first].append(entry.y)
 
-    def is_dirt(entry: Word) -> bool:
-        legible = entry.is_figures or entry.is_text
-        return not legible and any(abs(y - entry.y) < _OFFSET * pitch for y in levels[entry.first])
+    def is_dirt(entry: Word, line: list[Word]) -> bool:
+        near = any(abs(y - entry.y) < _OFFSET * pitch for y in levels[entry.first])
+        return near and not is_legible(entry, line)
 
-    return [kept for line in lines if (kept := [entry for entry in line if not is_dirt(entry)])]
+    return [kept for line in lines if (kept := [entry for entry in line if not is_dirt(entry, line)])]
 
 
 def _lift_straddlers(rows: list[_Row], pitch: float) -> None:

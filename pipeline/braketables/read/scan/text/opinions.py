@@ -62,5 +62,9 @@ def combined(own: Candidates, other: Candidates) -> Candidates:
     own = own.without(has_letters)
     if _SMALL_FIGURES.search(own.text):
         return own
+    if other.text.startswith("*"):
+        # To the number recogniser, a small asterisk is a raised point.
+        spelt = own.texts
+        own = own.weighted(lambda key: 1 if spelt[key].startswith("*") else _SECOND_FLOOR)
     votes = other.totals(digits)
     return own.weighted(lambda key: (votes.get(digits(key), 0) + _SECOND_FLOOR) ** _SECOND_WEIGHT)

@@ -33,6 +33,8 @@ def test_an_unruled_heading_of_several_lines_leaves_the_title_to_the_caption(tmp
     page, _ = brake_page("two-pressures", seed=100, font="roboto", rules="none")
     (grid,) = read_image(page.image, tmp_path)
     assert grid.caption.split()[:3] == page.grid.caption.split()[:3]
+    assert "\n" not in grid.caption
+    assert grid.rows[0][0] == "Bremszyl. Durchm."
 
 
 def test_dirt_along_the_sheets_edge_is_no_column(tmp_path):

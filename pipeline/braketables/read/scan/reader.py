@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 
+import cv2
 import numpy as np
 
 from braketables.read.grid import Box, Grid
@@ -27,6 +28,8 @@ _SMALLEST_PAGE = 16
 _SAME_INK = 0.3
 # A part of a title that is read with less confidence is an ornament or dirt.
 _LEGIBLE_TITLE = 0.6
+# PP-OCR drops and adds letters in a long line that is closely set.
+_TITLE_STRETCH = 1.15
 
 
 def read_page(scan: Scan, file: str, number: int, reader: Reader) -> list[Grid]:
@@ -89,6 +92,7 @@ class PageReader:
 
     def _title(self, boxes: Array) -> str:
         crops = [self.page.dark[top:bottom, left:right] for left, top, right, bottom in boxes.tolist()]
+        crops = [cv2.resize(crop, None, fx=_TITLE_STRETCH, fy=1) for crop in crops]
         texts = self.reader.read_words([Line(crop, len(crop) / 1.25, len(crop) / 2) for crop in crops])
         return " ".join(each.text for each in texts if each.confidence > _LEGIBLE_TITLE)
 

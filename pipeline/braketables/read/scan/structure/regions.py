@@ -39,7 +39,7 @@ def find_tables(ink: Ink, phrases: Phrases, word_share: WordShare) -> list[Box]:
         widths = [table[2] - table[0] for table in tables if bx.overlap(table, box)]
         if not (only_words and widths and box[2] - box[0] > max(widths) + SHORT * ink.size):
             tables = _merged([*tables, box])
-    tables = [part for table in tables for part in _parted(page, table)]
+    tables = [part for table in tables for part in _parted(page, _with_whole_lines(page, table))]
 
     def band(table: Box) -> int:
         return min(other[1] for other in tables if other[1] <= table[1] <= (other[1] + other[3]) / 2)
@@ -54,6 +54,13 @@ def _merged(boxes: list[Box]) -> list[Box]:
             rest = [box for index, box in enumerate(boxes) if index not in (one, other)]
             return _merged([*rest, bx.union(boxes[one], boxes[other])])
     return boxes
+
+
+def _with_whole_lines(page: Surroundings, box: Box) -> Box:
+    """Headings are centred on their own heights, so the top of one may run through the line of another."""
+    cut = (bx.y_overlap(page.text, box[1], box[1]) == 0) & ~page.prose
+    cut &= bx.x_overlap(page.text, box[0], box[2]) == bx.widths(page.text)
+    return bx.hull(np.vstack([box, page.text[cut]]))
 
 
 def _parted(page: Surroundings, box: Box) -> list[Box]:

@@ -7,6 +7,7 @@ import tempfile
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -97,11 +98,12 @@ def long_pdf(pages: Sequence[Path], count: int, path: Path) -> Path:
 
 
 def peak_megabytes(pdf: Path, pages: int) -> tuple[float, float]:
-    """The command's highest resident size on the first pages of a PDF, and the seconds that it took."""
+    """The highest resident size of the command's processes on a PDF's first pages, and the seconds taken."""
     start, peak = time.perf_counter(), 0
     command = _extract([pdf], "--no-cache", "--pages", f"1-{pages}")
     with psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
         while process.poll() is None:
-            peak = max(peak, process.memory_info().rss)
+            with suppress(psutil.NoSuchProcess):
+                peak = max(peak, sum(each.memory_info().rss for each in [process, *process.children()]))
             time.sleep(_BETWEEN_SAMPLES)
     return peak / 2**20, time.perf_counter() - start

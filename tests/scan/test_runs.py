@@ -1,8 +1,12 @@
+import json
 import multiprocessing
 import subprocess
 import sys
+import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from contextlib import suppress
 
+import psutil
 import pytest
 from PIL import Image
 
@@ -10,6 +14,7 @@ from braketables.errors import UsageError
 from braketables.read.files import read_tables
 from braketables.read.overlay import draw_overlay, write_overlays
 from braketables.read.scan import reader as page
+from braketables.read.workers import cores
 from tests.scan.pages import ROWS, small_page
 
 
@@ -78,8 +83,39 @@ def test_a_script_needs_no_main_guard_and_importing_is_light(scans, tmp_path):
         "loaded = {'cv2', 'onnxruntime', 'numpy'} & set(sys.modules)\n"
         "print(loaded, len(read_tables(sys.argv[1:], use_cache=False).grids))"
     )
-    output = subprocess.run([sys.executable, script, *scans], capture_output=True, text=True, check=True)
-    assert output.stdout == "set() 3\n"
+    output = subprocess.run([sys.executable, script, *scans * 2], capture_output=True, text=True, check=True)
+    assert output.stdout == "set() 6\n"
+
+
+def _extract_command(files):
+    return [sys.executable, "-m", "braketables", "extract", *files, "--no-cache", "--format", "json"]
+
+
+def test_the_commands_processes_read_as_threads_do_and_report_a_failed_page(scans, tmp_path):
+    blank = tmp_path / "blank.png"
+    Image.new("L", (300, 300), 255).save(blank)
+    done = subprocess.run(_extract_command([*scans, blank]), capture_output=True, text=True, check=False)
+    tables = json.loads(done.stdout)["tables"]
+    assert [table["rows"] for table in tables] == [g.rows for g in read_tables(scans, use_cache=False).grids]
+    assert done.returncode == 7
+    assert "blank.png" in done.stderr
+
+
+@pytest.mark.skipif(cores() < 2, reason="one core gets no processes")
+def test_a_killed_command_leaves_no_process_behind(scans):
+    with psutil.Popen(_extract_command(scans * 40), stdout=subprocess.DEVNULL) as command:
+        while len(children := command.children()) < 2 and command.poll() is None:
+            time.sleep(0.05)
+        command.kill()
+    assert children
+    for child in children:
+        # An orphan that has ended stays a zombie where nothing reaps it.
+        with suppress(psutil.NoSuchProcess):
+            for _ in range(600):
+                if child.status() == psutil.STATUS_ZOMBIE:
+                    break
+                time.sleep(0.05)
+            assert child.status() == psutil.STATUS_ZOMBIE
 
 
 def test_a_fault_on_one_page_spares_the_others(scans, monkeypatch):

@@ -1,9 +1,8 @@
 """Reading the tables of many files: scans page by page and in parallel, other formats by their readers."""
 
-import os
 import re
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Executor, ThreadPoolExecutor, as_completed
+from concurrent.futures import Executor, as_completed
 from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -14,6 +13,7 @@ from braketables.read.grid import Grid
 from braketables.read.scan.jobs import NoTableError as NoTableError
 from braketables.read.scan.jobs import Outcome, PageJob, content_key, default_cache
 from braketables.read.scan.text.tesseract import Tesseract
+from braketables.read.workers import MOST_THREADS, cores, page_workers
 
 if TYPE_CHECKING:
     from PIL.Image import Image
@@ -21,8 +21,6 @@ if TYPE_CHECKING:
 SCAN_SUFFIXES = frozenset(
     {".png", ".jpg", ".jpeg", ".jp2", ".j2k", ".jpx", ".jpf", ".tif", ".tiff", ".bmp", ".webp", ".pdf"}
 )
-# The part of the work that holds the interpreter's lock leaves nothing to gain from more threads.
-_MOST_THREADS = 6
 
 
 @dataclass
@@ -178,13 +176,11 @@ def _run(
 
     with ExitStack() as stack:
         if executor is None and jobs:
-            cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-            # A spare thread keeps the cores busy while another waits for the lock or for Tesseract.
-            workers = min(cores + 1, _MOST_THREADS, len(jobs))
-            executor = stack.enter_context(ThreadPoolExecutor(workers))
+            executor, workers = page_workers(len(jobs))
+            stack.enter_context(executor)
             # The last pages share out their cells, so that no core waits while they finish.
             for index in list(jobs)[-workers:]:
-                jobs[index] = replace(jobs[index], threads=min(cores, _MOST_THREADS))
+                jobs[index] = replace(jobs[index], threads=min(cores(), MOST_THREADS))
         futures = {executor.submit(job.run): index for index, job in jobs.items()} if executor else {}
         try:
             for future in as_completed(futures):

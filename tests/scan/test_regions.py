@@ -1,5 +1,7 @@
 """Where a table begins and ends, and which way up it stands, on synthetic pages."""
 
+from itertools import product
+
 import numpy as np
 import pytest
 from PIL import ImageFilter
@@ -113,4 +115,12 @@ def test_rows_keep_their_numbers_across_blank_columns_under_a_crooked_rule(tmp_p
     rows = numbers(14, 6)
     sheet = Sheet(14, width=1900, pitch=34).table(rows, [150, 280, 410, 1500, 1630, 1760])
     sheet.draw.line([(60, 40), (450, 40), (1400, 62), (1800, 62)], 0, 3)
+    assert sheet.read(tmp_path).rows == rows
+
+
+def test_heavy_leader_dots_that_outnumber_the_letters_are_not_taken_for_the_type(tmp_path):
+    rows = [[name, *row] for name, row in zip(PARTS, numbers(7, 1), strict=True)]
+    sheet = Sheet(7, width=1400).table(rows, [60, 1300])
+    for row, x in product(range(7), range(190, 1200, 16)):
+        sheet.draw.ellipse((x, TOP + row * PITCH + 4, x + 6, TOP + row * PITCH + 10), 0)
     assert sheet.read(tmp_path).rows == rows

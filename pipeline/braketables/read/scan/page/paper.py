@@ -25,6 +25,8 @@ _GRAIN_BLUR, _DITHER_BLUR = 0.7, 1.1
 _BAND_BRIGHTNESS, _BAND_FILL, _BAND_TEXT, _BAND_SIDES = 0.68, 0.88, (0.01, 0.35), (24, 7)
 # No mark under this many pixels high is taken for type.
 _SMALLEST_TYPE = 6
+# A dot fills more than this share of its box.
+_SOLID = 0.62
 # Even in text with few tall letters, this percentile is one. It is taken if it is this much taller than the
 # usual one, which is then a small letter's height.
 _TALL_PERCENTILE, _CAPITAL = 90, 1.28
@@ -137,7 +139,10 @@ def type_size(boxes: Array, areas: Array, percentile: float = 78) -> float:
     likely = (height >= _SMALLEST_TYPE) & between(width / height, 1 / 6, 4) & (areas > 0.15 * height * width)
     if likely.sum() < 3:
         return 0.0
-    height = np.sort(height[likely])
+    # Leader dots can outnumber the letters. They are round and solid, and have no letter's height.
+    dot = between(width / height, 0.6, 1.6) & (areas > _SOLID * height * width)
+    dot &= height < np.median(height[likely & ~dot] if (likely & ~dot).sum() > 3 else 0) / 2
+    height = np.sort(height[likely & ~dot])
     # Weighting by height lets neither many specks nor a few blots decide.
     weight = np.cumsum(np.minimum(height, np.percentile(height, 95)))
     middle = height[np.searchsorted(weight, weight[-1] / 2)]

@@ -107,6 +107,10 @@ class Page:
 
     def runs_across(self, direction: Direction, box: Box) -> bool:
         """Whether clearly more of the text in a box of the scan runs the other way."""
+        # Reading has already shown that it does not, if the other direction's words are illegible.
+        other = self._ways_up.get(not direction.sideways)
+        if direction is self.directions[0] and other and other.legibility < _HARDLY_LEGIBLE:
+            return False
         counts = [int(bx.inside(each.letters * self.zoom, box).sum()) for each in self.directions]
         own = counts.pop(direction is not self.directions[0])
         return counts[0] > 1.5 * own

@@ -10,6 +10,7 @@ from braketables.read.scan import boxes as bx
 from braketables.read.scan.boxes import Array
 from braketables.read.scan.page.paper import type_size
 from braketables.read.scan.structure.ink import Ink, take_apart
+from braketables.read.scan.structure.phrases import SMALLEST_TYPE
 
 # Rows are compared in upright strips of this width, and drift by at most this much from one to the next.
 _STRIP, _MOST_STEP = 6, 0.3
@@ -46,9 +47,10 @@ def _within(page: Ink, box: Box) -> Ink:
         rules[(bx.x_overlap(rules, box[0], box[2]) > 0) & (bx.y_overlap(rules, box[1], box[3]) > -reach)]
         for rules, reach in ((page.level_rules, _RULE_REACH * page.size), (page.upright_rules, 0))
     )
-    # Turned letters, and letters that have run together, would make the type seem larger.
-    single = bx.between(ink.widths / ink.heights, 1 / 3, 1)
-    type_ = ink[single] if single.sum() > ink.is_letter.sum() / 4 else ink
+    # Leader dots would make the type seem smaller; turned letters, and those that have run together, larger.
+    type_ = ink[ink.heights > SMALLEST_TYPE]
+    single = bx.between(type_.widths / type_.heights, 1 / 3, 1)
+    type_ = type_[single] if single.sum() > ink.is_letter.sum() / 4 else type_
     size = type_size(type_.boxes, type_.areas, _DIGIT_PERCENTILE)
     return replace(ink, size=size, level_rules=level, upright_rules=upright)
 

@@ -20,7 +20,7 @@ _TAB_STOPS = ((5, 0.0, 0.18), (3, 1.0, 0.2), (2, 1.7, 1.2))
 # How far down the next word of a tab stop may stand.
 _TAB_REACH = 4
 # A table's type may be so much smaller than the page's that its letters are only this high.
-_SMALLEST = 0.38
+SMALLEST_TYPE = 0.38
 # A comma may be as high as those, but is within this width and height.
 _COMMA = (0.29, 0.6)
 # Narrower marks that stand alone are bits of rule more often than letters, and so are slender ones from the
@@ -56,7 +56,7 @@ class Phrases:
 
 def find_phrases(ink: Ink, reader: Reader) -> Phrases:
     size, step = ink.size, ink.size / 6
-    solid = (ink.heights > _SMALLEST) & (ink.widths > _HAIRLINE) & (ink.heights < _TALLEST)
+    solid = (ink.heights > SMALLEST_TYPE) & (ink.widths > _HAIRLINE) & (ink.heights < _TALLEST)
     solid &= (ink.heights > _COMMA[1]) | (ink.widths > _COMMA[0])
     solid &= (ink.heights < _TALL) | (ink.widths > _COMMA[0])
     letters, small = ink.boxes[solid], ink.boxes[~solid & (ink.heights < 1.2)]

@@ -1,6 +1,7 @@
 """The possible readings of one line, and how a further opinion changes their probabilities."""
 
 import math
+import re
 import sys
 from collections import defaultdict
 from collections.abc import Callable, Hashable
@@ -12,6 +13,7 @@ from braketables.read.scan.text.decoding import beam_search
 from braketables.read.scan.text.notation import key, plausibility, spell
 
 _MOST_ALTERNATIVES = 5
+_SPACED_THOUSANDS, _SPACED_SHARE = re.compile(r"\d{1,3}( \d{3})+"), 1 / 3
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,9 @@ class Candidates:
             text = spell(raw)
             chances[key(text)] += chance * scale
             texts.setdefault(key(text), text)
+            # A thousands space is easily overlooked, and `spacing` takes out one that has no gap.
+            if _SPACED_THOUSANDS.fullmatch(text) and chance * scale > _SPACED_SHARE * chances[key(text)]:
+                texts[key(text)] = text
         return cls(_ranked(chances), texts)
 
     @classmethod

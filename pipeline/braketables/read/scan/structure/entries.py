@@ -119,11 +119,12 @@ def _cut(phrase: list[Word], separators: list[Separator], ink: Ink, heading: boo
 
 def _parts(separator: Separator, number: Word, ink: Ink) -> bool:
     """Whether what reads as one number is two, as when a speck between the columns joins them."""
+    if separator.tight or separator.rule:
+        return True
     marks = ink[np.array(number.marks)]
     digits = marks.boxes[marks.is_letter & (marks.widths > _BIT_OF_RULE)]
     reach = max(separator.width, ink.size) / 3
-    clear = (bx.x_overlap(digits, separator.x - reach, separator.x + reach) <= 0).all()
-    return bool(separator.tight or separator.rule or clear)
+    return bool((bx.x_overlap(digits, separator.x - reach, separator.x + reach) <= 0).all())
 
 
 def _start_of(ending: str, word: Word, ink: Ink) -> float:

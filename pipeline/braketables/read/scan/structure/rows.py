@@ -113,8 +113,8 @@ def _without_dirt(lines: list[list[Word]], pitch: float) -> list[list[Word]]:
         levels[entry.first].append(entry.y)
 
     def is_dirt(entry: Word, line: list[Word]) -> bool:
-        near = any(abs(y - entry.y) < _OFFSET * pitch for y in levels[entry.first])
-        return near and not is_legible(entry, line)
+        near = (abs(y - entry.y) < _OFFSET * pitch for y in levels[entry.first])
+        return not is_legible(entry, line) and any(near)
 
     return [kept for line in lines if (kept := [entry for entry in line if not is_dirt(entry, line)])]
 

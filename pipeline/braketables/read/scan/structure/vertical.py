@@ -70,12 +70,14 @@ def vertical_lines(ink: Ink, reader: Reader) -> list[Word]:
         rest = [index for index in np.flatnonzero(likely).tolist() if index not in found]
         found |= legible(rest, downward, _LEGIBLE, _VARIETY)
     downward = sum(word.downward for word in found.values()) > len(found) / 2
+    tried = set(found)
     # A short or worn line is known by the line beside it.
     for index in np.flatnonzero(slender & (np.maximum(lying, upward) > 0.2)).tolist() * 2 if found else []:
         left, top, right, bottom = lines[index].tolist()
         beside = lines[list(found)]
         beside = beside[bx.x_overlap(beside, left, right) > np.minimum(bx.widths(beside), right - left) * 0.8]
-        if index not in found and (bx.y_overlap(beside, top, bottom) > -0.7 * size).any():
+        if index not in tried and (bx.y_overlap(beside, top, bottom) > -0.7 * size).any():
+            tried.add(index)
             found |= legible([index], downward, _LEGIBLE / 2, 1)
 
     # Each line takes its points, accents and narrow letters.

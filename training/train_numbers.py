@@ -5,14 +5,11 @@
 The seed fixes every line and every initial weight. See docs/recogniser.md.
 """
 
-import argparse
-import time
 from collections import deque
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from random import Random
 
-import cv2
 import numpy as np
 import onnx
 import torch
@@ -23,6 +20,7 @@ from braketables.read.scan.text.networks import GAP, NUMBER_VIEW, NUMBERS, join
 from training.contents import ALPHABET, label, random_content
 from training.fonts import Face, load_faces
 from training.founts import Fount
+from training.learning import convolution, start, train
 from training.wear import Press
 
 Example = tuple[Array, str]
@@ -33,16 +31,6 @@ _LINES_PER_FOUNT = 8
 # Making a line costs half as much as learning from it, so half of each batch is drawn from recent lines.
 _REMEMBERED = 100_000
 _CHANNELS = 128
-_MATRIX_RATE, _OTHER_RATE, _WEIGHT_DECAY = 0.008, 0.002, 0.03
-_WARM_UP_STEPS = 100
-# The share of the steps, at the end, over which the learning rate falls to nothing.
-_COOLING = 0.6
-_REPORT_EVERY = 500
-
-
-def _layer(inputs: int, outputs: int, kernel: int | tuple[int, int], **options: object) -> nn.Sequential:
-    convolution = nn.Conv2d(inputs, outputs, kernel, bias=False, **options)
-    return nn.Sequential(convolution, nn.BatchNorm2d(outputs), nn.ReLU(inplace=True))
 
 
 class Recogniser(nn.Module):
@@ -51,14 +39,14 @@ class Recogniser(nn.Module):
     def __init__(self) -> None:
         super().__init__()
         self.shapes = nn.Sequential(
-            _layer(1, 32, 5, stride=2, padding=2),
-            _layer(32, 64, 3, stride=2, padding=1),
-            _layer(64, 64, 3, padding=1),
-            _layer(64, 96, 3, stride=(2, 1), padding=1),
-            _layer(96, _CHANNELS, (NUMBER_VIEW.height // 8, 1)),
+            convolution(1, 32, 5, stride=2, padding=2),
+            convolution(32, 64, 3, stride=2, padding=1),
+            convolution(64, 64, 3, padding=1),
+            convolution(64, 96, 3, stride=(2, 1), padding=1),
+            convolution(96, _CHANNELS, (NUMBER_VIEW.height // 8, 1)),
         )
         self.context = nn.ModuleList(
-            _layer(_CHANNELS, _CHANNELS, (1, 3), padding=(0, reach), dilation=(1, reach))
+            convolution(_CHANNELS, _CHANNELS, (1, 3), padding=(0, reach), dilation=(1, reach))
             for reach in (1, 2, GAP, 1)
         )
         self.classes = nn.Conv2d(_CHANNELS, 1 + len(ALPHABET), 1)
@@ -69,27 +57,6 @@ class Recogniser(nn.Module):
         for layer in self.context:
             x = x + layer(x) * mask
         return self.classes(x)[0, :, 0].T.log_softmax(1), x[0, :, 0].T
-
-
-class Muon(torch.optim.Optimizer):
-    """Momentum whose update is made orthogonal. torch.optim.Muon takes no convolution kernels."""
-
-    def __init__(self, kernels: list[Tensor]) -> None:
-        super().__init__(kernels, {"lr": _MATRIX_RATE})
-
-    @torch.no_grad()
-    def step(self) -> None:
-        rate = self.param_groups[0]["lr"]
-        for kernel in self.param_groups[0]["params"]:
-            momentum = self.state[kernel].setdefault("momentum", torch.zeros_like(kernel))
-            momentum.lerp_(kernel.grad, 0.07)
-            x = kernel.grad.lerp(momentum, 0.93).flatten(1)
-            x = x / (x.norm() + 1e-7)
-            # A Newton-Schulz iteration that takes every singular value to about 1.
-            for _ in range(4):
-                square = x @ x.T
-                x = 3.4445 * x + (-4.775 * square + 2.0315 * square @ square) @ x
-            kernel.mul_(1 - rate * _WEIGHT_DECAY).sub_(x.view(kernel.shape), alpha=rate)
 
 
 def examples(faces: Sequence[Face], rng: Random) -> Iterator[Example]:
@@ -130,31 +97,6 @@ def loss(model: Recogniser, batch: list[Example]) -> Tensor:
     return nn.functional.ctc_loss(each, targets, steps, lengths, reduction="none", zero_infinity=True).mean()
 
 
-def _rate(step: int, steps: int) -> float:
-    return min((step + 1) / _WARM_UP_STEPS, 1, (1 - step / steps) / _COOLING)
-
-
-def train(model: Recogniser, stream: Iterator[Example], steps: int) -> None:
-    kernels = [layer[0].weight for layer in (*model.shapes[1:], *model.context)]
-    others = [weight for weight in model.parameters() if all(weight is not kernel for kernel in kernels)]
-    optimisers = [Muon(kernels), torch.optim.AdamW(others, _OTHER_RATE, weight_decay=0)]
-    schedules = [
-        torch.optim.lr_scheduler.LambdaLR(each, lambda step: _rate(step, steps)) for each in optimisers
-    ]
-    total = 0.0
-    for step, batch in zip(range(1, steps + 1), batches(stream), strict=False):
-        model.zero_grad()
-        value = loss(model, batch)
-        value.backward()
-        nn.utils.clip_grad_norm_(model.parameters(), 5)
-        for stepper in (*optimisers, *schedules):
-            stepper.step()
-        total += value.item()
-        if step % _REPORT_EVERY == 0:
-            print(f"step {step}: loss {total / _REPORT_EVERY:.3f}, {time.process_time():.0f} s", flush=True)
-            total = 0.0
-
-
 def export(model: Recogniser, file: Path) -> None:
     sample = tuple(map(torch.from_numpy, join([np.zeros((NUMBER_VIEW.height, 64), np.uint8)])[:2]))
     torch.onnx.export(
@@ -174,21 +116,11 @@ def export(model: Recogniser, file: Path) -> None:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
-    parser.add_argument("--fonts", type=Path, default=Path("build/fonts"), help="where to keep font packages")
-    parser.add_argument("--out", type=Path, default=NUMBERS.file)
-    parser.add_argument("--steps", type=int, default=38_000)
-    parser.add_argument("--seed", type=int, default=0)
-    arguments = parser.parse_args()
-    # Threads would change the order of sums, and with it the result.
-    torch.set_num_threads(1)
-    torch.set_flush_denormal(True)
-    cv2.setNumThreads(0)
-    torch.manual_seed(arguments.seed)
+    arguments = start(__doc__, NUMBERS.file, steps=38_000)
     model = Recogniser().to(memory_format=torch.channels_last)
-    train(model, examples(load_faces(arguments.fonts), Random(arguments.seed)), arguments.steps)
+    stream = batches(examples(load_faces(arguments.fonts), Random(arguments.seed)))
+    losses = (loss(model, batch) for batch in stream)
+    train(model, [*model.shapes[1:], *model.context], losses, arguments.steps)
     export(model, arguments.out)
 
 

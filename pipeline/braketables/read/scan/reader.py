@@ -1,13 +1,13 @@
 """Reading one scanned page into grids, through the three stages."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 
 import cv2
 import numpy as np
 
-from braketables.read.grid import Box, Grid
+from braketables.read.grid import Grid
 from braketables.read.scan import boxes as bx
 from braketables.read.scan import layer
 from braketables.read.scan.boxes import Array
@@ -24,8 +24,6 @@ from braketables.read.scan.text.reader import Reader
 
 # In pixels: no table fits on a page with a shorter side.
 _SMALLEST_PAGE = 16
-# A table that shares this much of its area with one that was read the other way up is the same ink.
-_SAME_INK = 0.3
 # A part of a title that is read with less confidence is an ornament or dirt.
 _LEGIBLE_TITLE = 0.6
 # PP-OCR drops and adds letters in a long line that is closely set.
@@ -33,24 +31,15 @@ _TITLE_STRETCH = 1.15
 
 
 def read_page(scan: Scan, file: str, number: int, reader: Reader) -> list[Grid]:
-    """The tables on a page in reading order, those in its main direction first."""
+    """The tables on a page in reading order, those that are printed sideways last."""
     if min(scan.grey.shape) < _SMALLEST_PAGE:
         return []
     page = Page(scan, reader)
     grids: list[Grid] = []
-    for direction in page.directions:
-        taken = [grid.box for grid in grids if grid.box]
-        if upright := page.upright(direction, taken):
-            found = PageReader(upright, reader, scan.layer)
-            grids += found.tables(file, number, taken, partial(page.runs_across, direction))
-    return grids
-
-
-def _is_taken(box: Box, taken: list[Box]) -> bool:
-    others = bx.as_boxes(taken)
-    shared = bx.x_overlap(others, box[0], box[2]).clip(0) * bx.y_overlap(others, box[1], box[3]).clip(0)
-    smaller = np.minimum(bx.widths(others) * bx.heights(others), (box[2] - box[0]) * (box[3] - box[1]))
-    return bool((shared > _SAME_INK * smaller).any())
+    for sideways in page.directions:
+        if upright := page.upright(sideways, [grid.box for grid in grids if grid.box]):
+            grids += PageReader(upright, reader, scan.layer).tables(file, number)
+    return sorted(grids, key=lambda grid: grid.quarter_turns % 2)
 
 
 @dataclass(frozen=True)
@@ -59,19 +48,16 @@ class PageReader:
     reader: Reader
     text_layer: TextLayer | None = None
 
-    def tables(
-        self, file: str, number: int, taken: list[Box], runs_across: Callable[[Box], bool]
-    ) -> list[Grid]:
-        """Those outside the `taken` boxes. `runs_across` says if a box's marks seem to lie on their side."""
+    def tables(self, file: str, number: int) -> list[Grid]:
         ink = take_apart(self.page.dark, self.page.size)
-        phrases = find_phrases(ink, self.reader)
+        phrases = find_phrases(ink, self.page.is_text)
         found = {}
         for box in find_tables(ink, phrases, partial(word_share, ink, self.reader)):
-            on_scan = self.page.to_scan(bx.as_boxes([box]))
-            if _is_taken(bx.hull(on_scan), taken):
-                continue
-            doubted = runs_across(bx.hull(on_scan))
-            if cells := read_table(ink, box, self.reader, self._transcribe, self.page.to_scan, doubted):
+            size = self.page.size_in(box)
+            if size and (
+                cells := read_table(ink, box, size, self.reader, self._transcribe, self.page.to_scan)
+            ):
+                on_scan = self.page.to_scan(bx.as_boxes([box]))
                 found[box] = cells, bx.hull(np.vstack([on_scan, [cell.box for cell in cells]]))
         grids = []
         for box, (cells, hull) in found.items():

@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from braketables.read.scan.boxes import Array, between, heights, runs, widths
+from braketables.read.scan.boxes import Array, between, runs
 
 # The darkness from which a pixel belongs to a mark.
 INK = 100
@@ -23,13 +23,6 @@ _GRAIN_BLUR, _DITHER_BLUR = 0.7, 1.1
 # rectangle around it. Its text takes a share of its area within the range; width and height are the least
 # on the thumbnail.
 _BAND_BRIGHTNESS, _BAND_FILL, _BAND_TEXT, _BAND_SIDES = 0.68, 0.88, (0.01, 0.35), (24, 7)
-# No mark under this many pixels high is taken for type.
-_SMALLEST_TYPE = 6
-# A dot fills more than this share of its box.
-_SOLID = 0.62
-# Even in text with few tall letters, this percentile is one. It is taken if it is this much taller than the
-# usual one, which is then a small letter's height.
-_TALL_PERCENTILE, _CAPITAL = 90, 1.28
 # An upright band is a fold's shadow between these darknesses. Above, it is a heavy rule.
 _SHADOW = (30, 190)
 
@@ -130,25 +123,6 @@ def _with_bands_inverted(grey: Array, small: Array, bands: list[Array], brightne
 
 def ink_mask(dark: Array, level: int = INK) -> Array:
     return cv2.threshold(dark, level, 255, cv2.THRESH_BINARY)[1]
-
-
-def type_size(boxes: Array, areas: Array, percentile: float = 78) -> float:
-    """The height of the digits and capitals among the given marks; 0 if there is no type."""
-    height, width = heights(boxes), widths(boxes)
-    # Rules are too long or too slender to be type, and drawings too hollow.
-    likely = (height >= _SMALLEST_TYPE) & between(width / height, 1 / 6, 4) & (areas > 0.15 * height * width)
-    if likely.sum() < 3:
-        return 0.0
-    # Leader dots can outnumber the letters. They are round and solid, and have no letter's height.
-    dot = between(width / height, 0.6, 1.6) & (areas > _SOLID * height * width)
-    dot &= height < np.median(height[likely & ~dot] if (likely & ~dot).sum() > 3 else 0) / 2
-    height = np.sort(height[likely & ~dot])
-    # Weighting by height lets neither many specks nor a few blots decide.
-    weight = np.cumsum(np.minimum(height, np.percentile(height, 95)))
-    middle = height[np.searchsorted(weight, weight[-1] / 2)]
-    # The middle may be a small letter's height. A quarter of all letters are as tall as capitals.
-    usual, tall = np.percentile(height[between(height / middle, 0.7, 1.7)], [percentile, _TALL_PERCENTILE])
-    return float(tall if tall > _CAPITAL * usual else usual)
 
 
 def without_folds(dark: Array, size: float) -> Array:

@@ -26,10 +26,11 @@ _MESH = 16
 # Paper farther than this many digit heights from any word is left out.
 _MARGIN = 20
 # In sizes. Marks of these heights are whole letters, whose centres follow the line.
-_LETTER_HEIGHTS = (0.55, 1.4)
+LETTER_HEIGHTS = (0.55, 1.4)
 # In sizes: how far a mark looks for the next one of its row or its column, and how far off that may stand.
-# A row is followed across blank columns, where a crooked rule would otherwise have the only say.
-_ALONG_ROW, _ALONG_COLUMN = (50, 0.3), (2, 0.12)
+# Rows are first levelled by near marks alone, or a curled row would be followed into its neighbour. Then they
+# are followed across blank columns, where a crooked rule would otherwise have the only say.
+_NEAR, _FAR, _ROW_SLACK, _ALONG_COLUMN = 7, 70, 0.3, (2, 0.12)
 # In sizes. Two marks this alike in height are both digits or both small letters, and so should be level.
 _LIKE_HEIGHT = 0.12
 # The polynomials' highest degrees, along the lines and across them. Rows curl more than columns do.
@@ -76,8 +77,7 @@ class Frame:
 
 
 def straighten(dark: Array, marks: Array, size: float) -> tuple[Array, Frame, float]:
-    """The page with level rows and upright columns, its frame, and its type size."""
-    marks = marks[bx.between(bx.heights(marks) / size, *_LETTER_HEIGHTS)]
+    """The page with level rows and upright columns, its frame, and its scale. `marks` are its letters."""
     scale = (ENLARGED_SIZE if size < LEAST_SIZE else _REDUCED_SIZE if size > _MOST_SIZE else size) / size
     scale = min(scale, math.sqrt(_MAX_STRAIGHT_PIXELS / dark.size), LONGEST_SIDE / max(dark.shape))
     left, top, right, bottom = bx.hull(marks)
@@ -100,14 +100,17 @@ def straighten(dark: Array, marks: Array, size: float) -> tuple[Array, Frame, fl
     half = np.column_stack([bx.widths(marks), bx.heights(marks)]) * scale / 2
     level = np.hstack([centres - half, centres + half])
 
-    row_pairs = np.vstack([_mark_pairs(level, size, *_ALONG_ROW), _rule_pairs(ink, size)])
+    rows = Bend()
+    for reach, on_rules in ((_NEAR, np.zeros((0, 4))), (_FAR, _rule_pairs(ink, size))):
+        moved = level - np.outer(rows.at(centres), [0, 1, 0, 1])
+        pairs = centres[_mark_pairs(moved, size, reach, _ROW_SLACK)].reshape(-1, 4)
+        rows = _fit(np.vstack([pairs, on_rules]), size, _ROW_DEGREES, rows)
     column_pairs = _rule_pairs(cv2.transpose(ink), size)
     if len(column_pairs) < _ENOUGH_RULE_PAIRS:
-        column_pairs = np.vstack([column_pairs, _mark_pairs(bx.transposed(level), size, *_ALONG_COLUMN)])
-    frame = replace(
-        frame, rows=_fit(row_pairs, size, _ROW_DEGREES), columns=_fit(column_pairs, size, _COLUMN_DEGREES)
-    )
-    return _resample(dark, frame), frame, size
+        pairs = centres[_mark_pairs(bx.transposed(level), size, *_ALONG_COLUMN), ::-1].reshape(-1, 4)
+        column_pairs = np.vstack([column_pairs, pairs])
+    frame = replace(frame, rows=rows, columns=_fit(column_pairs, size, _COLUMN_DEGREES, Bend()))
+    return _resample(dark, frame), frame, scale
 
 
 def _skew(marks: Array, size: float) -> float:
@@ -136,18 +139,16 @@ def _turned_frame(area: Box, angle: float, scale: float) -> Frame:
 
 
 def _mark_pairs(marks: Array, size: float, reach: float, slack: float) -> Array:
-    """Centres (x, y, x, y) of like marks that follow each other in a line."""
+    """The indices of like marks that follow each other in a line."""
     following = bx.right_neighbours(marks, reach * size, size / 5)
-    pairs = []
-    partner = following
+    pairs, partner = [], following
     # Pairs that skip a few marks tell the slope better than neighbours do.
     for _ in range(4):
-        one, other = marks[partner >= 0], marks[partner[partner >= 0]]
-        centres = np.column_stack([f(b) for b in (one, other) for f in (bx.x_centres, bx.y_centres)])
-        alike = abs(bx.heights(one) - bx.heights(other)) <= _LIKE_HEIGHT * size
-        pairs.append(centres[alike & (abs(centres[:, 1] - centres[:, 3]) < slack * size)])
+        pairs.append(np.column_stack([np.flatnonzero(partner >= 0), partner[partner >= 0]]))
         partner = np.where(partner >= 0, following[partner], -1)
-    return np.vstack(pairs)
+    found = np.vstack(pairs)
+    alike = np.ptp(bx.heights(marks)[found], axis=1) <= _LIKE_HEIGHT * size
+    return found[alike & (np.ptp(bx.y_centres(marks)[found], axis=1) < slack * size)]
 
 
 def _rule_pairs(ink: Array, size: float) -> Array:
@@ -169,7 +170,7 @@ def _rule_pairs(ink: Array, size: float) -> Array:
     return np.vstack(pairs)
 
 
-def _fit(pairs: Array, size: float, degrees: tuple[int, int]) -> Bend:
+def _fit(pairs: Array, size: float, degrees: tuple[int, int], guess: Bend) -> Bend:
     """The smooth displacement that best makes each pair level, ignoring the pairs that disagree."""
     if len(pairs) < _ENOUGH_PAIRS:
         return Bend()
@@ -181,13 +182,14 @@ def _fit(pairs: Array, size: float, degrees: tuple[int, int]) -> Bend:
     terms = bend.terms(pairs[:, 2:]) - bend.terms(pairs[:, :2])
     rise = pairs[:, 3] - pairs[:, 1]
     stiffness = np.diag(_STIFFNESS * np.add.outer(np.arange(1, along + 1), np.arange(across)).ravel() ** 2.0)
-    weights = np.zeros(along * across)
+    fitted = guess.at(pairs[:, 2:]) - guess.at(pairs[:, :2])
     for tolerance in _TOLERANCES:
-        trust = 1 / (1 + ((rise - np.einsum("ij,j->i", terms, weights)) / (tolerance * size)) ** 2) ** 2
+        trust = 1 / (1 + ((rise - fitted) / (tolerance * size)) ** 2) ** 2
         # einsum, because a matrix product would wake BLAS threads that then spin beside the other pages.
         weighted = terms * trust[:, None]
         normal = np.einsum("ij,ik->jk", weighted, terms) + stiffness
         weights = np.linalg.solve(normal, np.einsum("ij,i->j", weighted, rise))
+        fitted = np.einsum("ij,j->i", terms, weights)
     return Bend(low, high, weights.reshape(along, across))
 
 

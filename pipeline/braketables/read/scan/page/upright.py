@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+import cv2
 import numpy as np
 
 from braketables.read.grid import Box
@@ -9,111 +10,120 @@ from braketables.read.scan import boxes as bx
 from braketables.read.scan.boxes import Array
 from braketables.read.scan.page import paper
 from braketables.read.scan.page.loading import Scan
-from braketables.read.scan.page.orientation import Direction, WayUp, directions, way_up
-from braketables.read.scan.page.straighten import Frame, straighten
+from braketables.read.scan.page.orientation import is_upside_down
+from braketables.read.scan.page.straighten import LETTER_HEIGHTS, Frame, straighten
+from braketables.read.scan.page.type_map import map_type
 from braketables.read.scan.text.reader import Reader
 
-# Beyond this, a page is a halftone picture or noise, and only its larger marks are looked at.
-_MOST_MARKS = 60_000
-# The fewest words of a table. Against the page's main direction it takes more, and a share of the main
-# direction's words, because letters of neighbouring lines pass for such words by chance.
-_FEWEST_WORDS, _FEWEST_CROSSWISE, _CROSSWISE_SHARE = 4, 10, 0.04
-# Letters that have run together are wider than tall, as if they lay on their side. So if the words of the
-# main direction are less legible than this, each direction's count of letters is weighted by this power of
-# its legibility.
-_LEGIBLE, _LEGIBILITY_POWER = 0.7, 4
-# Words of the other direction that read worse than this are chance rows of letters, and are left alone.
-_HARDLY_LEGIBLE = 0.6
-
-
-@dataclass(frozen=True)
-class UprightPage:
-    """`turns` are the clockwise quarter turns from the scan, and `shape` is the page's after them."""
-
-    dark: Array
-    size: float
-    turns: int
-    frame: Frame
-    shape: tuple[int, ...]
-    scan_shape: tuple[int, ...]
-
-    def to_scan(self, boxes: Array) -> Array:
-        """The boxes in the scan's own pixels."""
-        corners = boxes[:, [0, 1, 2, 1, 2, 3, 0, 3]].reshape(-1, 2).astype(float)
-        corners = self.frame.to_source(corners).reshape(-1, 4, 2) / self.shape[::-1]
-        shares = _turned(np.hstack([corners.min(axis=1), corners.max(axis=1)]), (1, 1), -self.turns % 4)
-        limit = np.array(self.scan_shape[::-1])
-        low = np.floor(shares[:, :2] * limit).clip(0, limit - 1)
-        return np.hstack([low, np.ceil(shares[:, 2:] * limit).clip(low + 1, limit)]).astype(np.int64)
+# In square sizes: the least text of a table, and of one that runs against the page's main direction.
+_LEAST_TEXT, _LEAST_CROSSWISE = 6, 50
+# Text across the direction that is being read is not a table's turned headings or labels if its lines are
+# longer than the first and, taken together, thicker than the second.
+_LONGEST_TURNED, _THICKEST_TURNED = 22, 5
+# A table has at least this share of its text in its own direction. The rest may be turned headings.
+_OWN_SHARE = 0.25
+# Turned headings can outweigh a table's body, so in choosing the main direction a word counts for less.
+_WORD_WEIGHT = 0.2
+# Most level text is the right way up, so that answer starts with this many votes.
+_HEAD_START = 1.0
 
 
 class Page:
-    """A scan's ink, and the two directions in which text may run on it."""
+    """A scan's ink. `directions` says for each whether it is sideways; the one with more numbers is first."""
 
     def __init__(self, scan: Scan, reader: Reader) -> None:
         self.scan_shape, self.reader = scan.grey.shape, reader
         self.dark = paper.darkness(paper.working_copy(scan.grey, scan.aspect))
         self.zoom = np.tile(np.divide(self.scan_shape, self.dark.shape)[::-1], 2)
-        _, marks, areas = bx.components(paper.ink_mask(self.dark))
-        largest = np.sort(np.argsort(-areas, kind="stable")[:_MOST_MARKS])
-        self.directions = directions(marks[largest], areas[largest])
-        self._ways_up = {self.directions[0].sideways: self._way_up(self.directions[0])}
-        if self._ways_up[self.directions[0].sideways].legibility < _LEGIBLE:
-            self._ways_up[self.directions[1].sideways] = self._way_up(self.directions[1])
-            self.directions.sort(
-                key=lambda each: (
-                    -len(each.letters) * self._ways_up[each.sideways].legibility ** _LEGIBILITY_POWER
-                )
-            )
+        self.type = map_type(self.dark)
+        is_text, is_sideways = self.type.is_text, self.type.is_sideways()
+        self.text = {sideways: is_text & (is_sideways == sideways) for sideways in (False, True)}
+        amounts = (self.type.numbers + _WORD_WEIGHT * self.type.words).sum(axis=(1, 2))
+        self.directions = [bool(sideways) for sideways in np.argsort(-amounts, kind="stable")]
 
-    def _way_up(self, direction: Direction) -> WayUp:
-        if len(direction.words) < _FEWEST_WORDS:
-            return WayUp(0, 0)
-        return way_up(self.dark, direction.words, direction, self.reader)
-
-    def upright(self, direction: Direction, taken: list[Box]) -> UprightPage | None:
-        """None if too little text runs in `direction` outside the boxes that are `taken`."""
-        words, fewest = direction.words, float(_FEWEST_WORDS)
-        if direction is not self.directions[0]:
-            level = bx.transposed(words) if direction.sideways else words
-            words = words[bx.widths(level) > 1.5 * bx.heights(level)]
-            fewest = max(_FEWEST_CROSSWISE, _CROSSWISE_SHARE * len(self.directions[0].words))
-        for box in taken:
-            words = words[~bx.inside(words * self.zoom, box)]
-        if not direction.size or len(words) < fewest:
+    def upright(self, sideways: bool, taken: list[Box]) -> "UprightPage | None":
+        """None if too little text runs in that direction outside the scan's boxes that are `taken`."""
+        gone = self.type.within(bx.as_boxes(taken) / self.zoom)
+        own = self.text[sideways] & ~gone
+        least = _LEAST_TEXT if sideways == self.directions[0] else _LEAST_CROSSWISE
+        if ((self.type.cell / self.type.sizes[own]) ** 2).sum() < least:
             return None
-        if direction is self.directions[0]:
-            turns, dark = self._ways_up[direction.sideways].turns, self.dark
-        else:
-            turns, legibility = way_up(self.dark, words, direction, self.reader)
-            if legibility < _HARDLY_LEGIBLE:
-                return None
-            dark = self._without_main_text(taken)
-        turned = np.ascontiguousarray(np.rot90(dark, -turns))
-        letters = _turned(direction.letters, self.dark.shape, turns)
-        dark, frame, size = straighten(turned, letters, direction.size)
-        return UprightPage(paper.without_folds(dark, size), size, turns, frame, turned.shape, self.scan_shape)
+        size, turns = float(np.median(self.type.sizes[own])), int(sideways)
+        gone |= self._crosswise_blocks(sideways, size)
+        dark = self.dark
+        if gone.any():
+            rows, columns = ((np.arange(side) / self.type.cell).astype(int) for side in dark.shape)
+            dark = dark * ~gone.take(columns, axis=1, mode="clip").take(rows, axis=0, mode="clip")
+        marks = bx.components(paper.ink_mask(dark))[1]
+        letters = _turned(marks[own[self.type.cells_of(marks)]], dark.shape, turns)
+        letters = letters[bx.between(bx.heights(letters) / size, *LETTER_HEIGHTS)]
+        if not len(letters):
+            return None
+        dark = np.rot90(dark, -turns)
+        if is_upside_down(dark, letters, size, 0 if sideways else _HEAD_START, self.reader):
+            dark, letters, turns = np.rot90(dark, 2), _turned(letters, dark.shape, 2), turns + 2
+        dark, frame, scale = straighten(np.ascontiguousarray(dark), letters, size)
+        return UprightPage(self, paper.without_folds(dark, size * scale), size * scale, scale, turns, frame)
 
-    def _without_main_text(self, taken: list[Box]) -> Array:
-        """Seen from the side, the main direction's lines would pass for columns of a turned table."""
-        main, dark = self.directions[0], self.dark.copy()
-        level = bx.transposed(main.words) if main.sideways else main.words
-        boxes = np.vstack(
-            [main.words[bx.widths(level) > 2 * bx.heights(level)], bx.as_boxes(taken) / self.zoom]
+    def _crosswise_blocks(self, sideways: bool, size: float) -> Array:
+        """The cells that are nearest to a paragraph or a table that runs the other way."""
+        own, other = (
+            cv2.distanceTransform((~self.text[each]).view(np.uint8), cv2.DIST_L2, 3)
+            for each in (sideways, not sideways)
         )
-        for left, top, right, bottom in boxes.astype(int).tolist():
-            dark[top:bottom, left:right] = 0
-        return dark
+        labels, found = bx.components((other < own).view(np.uint8))[0], np.zeros(own.shape, dtype=bool)
+        for label in np.unique(labels[self.text[not sideways]]):
+            block = (labels == label) & self.text[not sideways]
+            # Counting the cells, rather than measuring their box, leaves out the white between stray words.
+            along, across = (
+                block.any(axis).sum() * self.type.cell / size for axis in (1 - sideways, +sideways)
+            )
+            plain = (self.type.words + self.type.numbers)[:, block].sum(axis=1)
+            if (
+                along > _LONGEST_TURNED
+                and across > _THICKEST_TURNED
+                and plain[+sideways] < 0.12 * plain.sum()
+            ):
+                found |= labels == label
+        return found
 
-    def runs_across(self, direction: Direction, box: Box) -> bool:
-        """Whether clearly more of the text in a box of the scan runs the other way."""
-        # Reading has already shown that it does not, if the other direction's words are illegible.
-        other = self._ways_up.get(not direction.sideways)
-        if direction is self.directions[0] and other and other.legibility < _HARDLY_LEGIBLE:
-            return False
-        counts = [int(bx.inside(each.letters * self.zoom, box).sum()) for each in self.directions]
-        own = counts.pop(direction is not self.directions[0])
-        return counts[0] > 1.5 * own
+
+@dataclass(frozen=True)
+class UprightPage:
+    """`dark` is the `page` after `turns` clockwise quarter turns, straightened and enlarged by `scale`."""
+
+    page: Page
+    dark: Array
+    size: float
+    scale: float
+    turns: int
+    frame: Frame
+
+    def to_scan(self, boxes: Array) -> Array:
+        """The boxes in the scan's own pixels."""
+        points = boxes[:, [0, 1, 2, 1, 2, 3, 0, 3]].reshape(-1, 2).astype(float)
+        corners = self.frame.to_source(points).reshape(-1, 4, 2)
+        corners /= np.rot90(self.page.dark, self.turns).shape[::-1]
+        shares = _turned(np.hstack([corners.min(axis=1), corners.max(axis=1)]), (1, 1), -self.turns % 4)
+        limit = np.array(self.page.scan_shape[::-1])
+        low = np.floor(shares[:, :2] * limit).clip(0, limit - 1)
+        return np.hstack([low, np.ceil(shares[:, 2:] * limit).clip(low + 1, limit)]).astype(np.int64)
+
+    def size_in(self, box: Box) -> float:
+        """The size of the type in a box, or 0 if its text runs the other way."""
+        page = self.page
+        cells = page.type.within(self.to_scan(bx.as_boxes([box])) / page.zoom)
+        own = cells & page.text[self.turns % 2 == 1]
+        if own.sum() <= _OWN_SHARE * (cells & page.type.is_text).sum():
+            return 0
+        return float(np.median(page.type.sizes[own])) * self.scale
+
+    def is_text(self, boxes: Array) -> Array:
+        """Whether each box has text at its centre, rather than dirt or a drawing."""
+        found = self.page.type
+        # Beside a table that is printed sideways, level words are the running head.
+        is_text = found.is_text & ~((found.words[0] > 0.5) & bool(self.turns % 2))
+        return is_text[found.cells_of(self.to_scan(boxes) / self.page.zoom)]
 
 
 def _turned(boxes: Array, shape: tuple[int, ...], turns: int) -> Array:

@@ -26,13 +26,15 @@ _NEARLY_ALL = 0.75
 _TIGHTEST = 0.12
 # In a long run of digits, one character in so many may be misread as something else.
 _MISREAD_ONE_IN = 20
+# A point is lower than this.
+_POINT = 0.35
 # So many entries are read to try a cut.
 _TRIAL = 6
 # A lone entry makes a column between two rules only if it is read with this confidence.
 _LEGIBLE = 0.8
 # Two entries, with a bar between them, that are one: cut at a decimal or thousands mark, after a sign, before
 # the dash of a range, between digits, or at a thousands space.
-_AT_MARK = r"[-+$]?[\d, ]+(,\||[.·]?\|[.,·]|[.·]\|(?=\d+$))[\d, ]+"
+_AT_MARK = r"[-+$]?[\d, ]+((,\||[.·]?\|[.,·])[\d,. ]+|[.·]\|(\d+|\d{3}(, ?\d{3})+))"
 _SIGN = r"[-−–—+±$£ ]+\|.*\d.*"
 _RANGE = r".*\d.*\|[-–—].*"
 _DIGITS = r"[\d ]+\|[\d ]+"
@@ -111,7 +113,7 @@ def find_separators(
         edges = [-np.inf, *(separator.x for separator in separators), np.inf]
         spans = list(pairwise(edges[index : index + 3]))
         below, over = ([_within(lines, *span) for span in spans] for lines in (body, heading))
-        if not _is_needed(separators, index, below, over, ink.size):
+        if not _is_needed(separators, index, below, over, ink):
             del separators[index]
     edges = [-np.inf, *(separator.x for separator in separators), np.inf]
     for span in pairwise(edges):
@@ -169,15 +171,14 @@ def _within(lines: list[list[Word]], left: float, right: float) -> dict[int, Wor
     return {index: joined(phrases) for index, phrases in own.items() if phrases}
 
 
-def _is_needed(separators: list[Separator], index: int, body: _Sides, heads: _Sides, size: float) -> bool:
+def _is_needed(separators: list[Separator], index: int, body: _Sides, heads: _Sides, ink: Ink) -> bool:
     """Whether the entries on a separator's two sides are two columns."""
     separator, (left, right) = separators[index], body
-    pairs = _pairs(body)
-    gaps = np.array([other.box[0] - one.box[2] for one, other in pairs]) / size
+    pairs, size = _pairs(body), ink.size
     if separator.rule:
         # Stems of letters can line up as a rule does, above a column's decimal points.
         unprinted = sum(separator.rule.runs_at(one.y, size) for one, _ in pairs) < len(pairs) / 2
-        if unprinted and _are_halves(pairs, gaps, left, headed=True, boxed=True):
+        if unprinted and _are_halves(body, ink, headed=True, boxed=True):
             return False
         # Of two rules with nothing but dirt between them, the second stays.
         used = [bool(over) or _holds_entries(under) for under, over in zip(body, heads, strict=True)]
@@ -192,7 +193,7 @@ def _is_needed(separators: list[Separator], index: int, body: _Sides, heads: _Si
     )
     if not left or not right:
         return headed and bool(index or left)
-    if pairs and _are_halves(pairs, gaps, left, headed, boxed):
+    if pairs and _are_halves(body, ink, headed, boxed):
         return False
 
     if all(entry.text.text == "=" for entry in right.values()):
@@ -213,7 +214,7 @@ def _is_needed(separators: list[Separator], index: int, body: _Sides, heads: _Si
     if boxed:
         return (full and any(numbers)) or (numbers[1] and (len(pairs) > 2 or bool(pairs[0][1].led)))
     # Justified labels have wide spaces that may line up.
-    apart = any(numbers) or np.median(gaps) > 2 * _WORD_SPACE
+    apart = any(numbers) or np.median([b.box[0] - a.box[2] for a, b in pairs]) > 2 * _WORD_SPACE * size
     return bool(full and apart) or all(numbers) or beside_labels
 
 
@@ -226,11 +227,18 @@ def _holds_entries(side: dict[int, Word]) -> bool:
     return len(side) > 2 or len(legible) > 1 or any(entry.text.confidence > _LEGIBLE for entry in legible)
 
 
-def _are_halves(
-    pairs: list[tuple[Word, Word]], gaps: Array, left: dict[int, Word], headed: bool, boxed: bool
-) -> bool:
+def _across_cut(left: Word, right: Word, ink: Ink) -> str:
+    """Two entries' texts with a bar between them. A glance overlooks a point at the end of a number."""
+    last = left.marks[int(ink.boxes[left.marks, 0].argmax())]
+    overlooked = left.text.text[-1:].isdigit() and ink.boxes[last, 3] - ink.boxes[last, 1] < _POINT * ink.size
+    return f"{left.text.text}{'.' * int(overlooked)}|{right.text.text}"
+
+
+def _are_halves(body: _Sides, ink: Ink, headed: bool, boxed: bool) -> bool:
     """Whether the entries on the two sides of a channel read as one number or range, line after line."""
-    texts, gap = [f"{one.text.text}|{other.text.text}" for one, other in pairs], np.median(gaps)
+    pairs, left = _pairs(body), body[0]
+    gaps = np.array([other.box[0] - one.box[2] for one, other in pairs]) / ink.size
+    texts, gap = [_across_cut(*pair, ink) for pair in pairs], np.median(gaps)
 
     def count(pattern: str) -> int:
         return sum(bool(re.fullmatch(pattern, text)) for text in texts)
@@ -278,7 +286,7 @@ def _tight_cuts(entries: list[Word], ink: Ink, reader: Reader) -> list[float] | 
         )
         for side in sides:
             glance(list(side), ink, reader)
-        halves = [f"{one.text.text}|{other.text.text}" for one, other in zip(*sides, strict=True)]
+        halves = [_across_cut(one, other, ink) for one, other in zip(*sides, strict=True)]
         if sum(bool(re.fullmatch(_AT_MARK, text)) for text in halves) > len(halves) / 2:
             continue
         cuts = [_tight_cuts(list(side), ink, reader) for side in sides]

@@ -18,8 +18,9 @@ _NUMBER_OVERHANG = 0.38
 # Two headings are at least this far apart, or this share of the white between their columns.
 _HEADINGS_APART, _CHANNEL_SHARE = 0.9, 0.55
 _WIDEST_LETTER, _BIT_OF_RULE = 1.4, 0.2
-# Entries closer than this have not even room for a rule between them.
-_TOUCHING = 0.1
+# Entries closer than this have not even room for a rule between them. Within the second distance they may
+# be one number, unless a rule or their reading shows the cut.
+_TOUCHING, _CLOSE = 0.1, 0.6
 # The probability that a number is whole: where it was cut from a neighbour by its column alone, and where it
 # lies across a separator.
 _CUT_APART, _ACROSS_COLUMNS = 0.98, 0.8
@@ -56,8 +57,11 @@ def entries_of(phrases: list[list[Word]], separators: list[Separator], ink: Ink,
                 entry.cut = _ACROSS_COLUMNS
             entries.append(entry)
     for left, right in pairwise(entries):
-        # A fold may have been taken for a rule between them.
-        if right.box[0] - left.box[2] < _TOUCHING * ink.size:
+        gap = (right.box[0] - left.box[2]) / ink.size
+        between = [each for each in separators if left.x < each.x < right.x] if gap < _CLOSE else []
+        shown = any(each.tight or (each.rule and each.rule.reaches(left.y)) for each in between)
+        # Even what shows a cut may be a fold that was taken for a rule.
+        if gap < (_TOUCHING if shown else _CLOSE):
             left.cut, right.cut = min(left.cut, _CUT_APART), min(right.cut, _CUT_APART)
     return entries
 

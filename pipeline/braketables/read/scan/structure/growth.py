@@ -151,6 +151,23 @@ class Surroundings:
         )
         return len(line) > 1 and (filled[1:] == 1).mean() > MOST and not (rules_end or boxed)
 
+    def is_section_of(self, upper: Box, lower: Box) -> bool:
+        """Whether `lower` goes on with the columns of `upper`, after a title and with no heading."""
+        left, _, right, _ = bx.union(upper, lower)
+        between = bx.inside(self.text, (left, upper[3], right, lower[1]))
+        if lower[1] - upper[3] > _SECTION_GAP * self.size or self.prose[between].any():
+            return False
+        sides = [
+            [line for line in in_lines(self.own(box), self.size) if len(line) > 1] for box in (upper, lower)
+        ]
+        if not all(sides) or len(rules_across(self.level, upper, upper[3], sides[1][0][0, 1])) > 1:
+            return False
+        above, below = (columns_of(np.vstack(lines)) for lines in sides)
+        meet = touched(np.repeat(below, 2, axis=1), above, self.size)
+        alike = min(np.mean(meet.sum(axis=axis) == 1) for axis in (0, 1)) > MOST
+        alike = alike or self.are_ruled_alike(upper, lower)
+        return bool(alike) and not any(self._is_heading(line, upper, above) for line in sides[1][:2])
+
     def grown_upward(self, box: Box, earlier: list[Box]) -> Box:
         columns, edge = columns_of(self.own(box)), box[1]
         passed: list[_Kind] = []
@@ -165,8 +182,8 @@ class Surroundings:
             ruled_off = self._is_ruled(box, hull[3], box[1])
             if gap > _SECTION_GAP or passed.count(_Kind.TITLE) > _TITLE_LINES or len(passed) > _BARE_LABELS:
                 break
-            # A heading may have been a seed of its own, but numbers above are another table's.
-            if not all(self._has_words(self.own(table), columns) for table in others):
+            # A heading may have been a seed of its own, but rows of numbers above are another table's.
+            if any(self._has_body(table, columns) for table in others):
                 break
             kind, heads = self._kind(line, box, columns), self._heads_columns(line, box, columns)
             if touched(line[:1], columns, self.size).sum() > max(2, len(columns) / 2) and self.word_share(
@@ -237,6 +254,12 @@ class Surroundings:
         """Whether more than `share` of the phrases to the right of the stub are words, not numbers."""
         return self.word_share(phrases[phrases[:, 0] > columns[0, 1]]) > share
 
+    def _has_body(self, box: Box, columns: Array) -> bool:
+        """Whether `box` holds rows of numbers. One row may be a heading."""
+        lines = in_lines(self.own(box), self.size)
+        several = sum(len(line) > max(map(len, lines)) / 2 for line in lines) > 1
+        return several and not self._has_words(self.own(box), columns)
+
     def _is_heading(self, line: Array, box: Box, columns: Array) -> bool:
         """Whether a line has words in the columns in which the table has numbers."""
         own = self.own(box)
@@ -285,6 +308,13 @@ class Surroundings:
     def inner_rules(self, box: Box) -> Array:
         inner = bx.between(bx.x_centres(self.upright), box[0] + self.size, box[2] - self.size)
         return self.upright[inner & (bx.y_overlap(self.upright, box[1], box[3]) > 0)]
+
+    def are_ruled_alike(self, upper: Box, lower: Box) -> bool:
+        """Whether both have several upright rules, and most are in the same places."""
+        places = (np.sort(bx.x_centres(self.inner_rules(box))) for box in (upper, lower))
+        one, other = (x[np.diff(x, prepend=-np.inf) > self.size] for x in places)
+        shared = (abs(one[:, None] - other) < self.size / 2).any(axis=1).sum()
+        return bool(shared > max(1, MOST * min(len(one), len(other))))
 
     def _is_between_rules(self, box: Box, phrases: Array) -> Array:
         """Which phrases stand at a height to which the table's inner upright rules run."""

@@ -8,9 +8,7 @@ import numpy as np
 from braketables.read.grid import Box
 from braketables.read.scan import boxes as bx
 from braketables.read.scan.boxes import Array
-from braketables.read.scan.page.paper import type_size
 from braketables.read.scan.structure.ink import Ink, take_apart
-from braketables.read.scan.structure.phrases import SMALLEST_TYPE
 
 # Rows are compared in upright strips of this width, and drift by at most this much from one to the next.
 _STRIP, _MOST_STEP = 6, 0.3
@@ -20,17 +18,22 @@ _FEWEST_LETTERS, _MATCH = 8, 0.5
 _HARMLESS = 0.3
 # The points of type that is under this share of the page's were taken for grain, so it is taken apart again.
 _SMALL_TYPE = 0.7
-# Most of a table's upright marks are digits, so a lower percentile than in prose gives their height.
-_DIGIT_PERCENTILE = 70
+# Most marks of these heights are digits or capitals, and this percentile of them is not a small letter.
+_DIGIT_HEIGHTS, _DIGIT_PERCENTILE = (0.78, 1.35), 70
 # Rules this far above or below a table's text are its own.
 _RULE_REACH = 2
 
 
-def table_ink(page: Ink, box: Box) -> tuple[Ink, Array]:
+def table_ink(page: Ink, box: Box, size: float) -> tuple[Ink, Array]:
     """The table's ink with level rows, and for each x of the page how far it was moved up."""
-    ink = _within(page, box)
-    drift = _drift(ink) if ink.size else np.zeros(1)
-    if not ink.size or (np.ptp(drift) < _HARMLESS * ink.size and ink.size > _SMALL_TYPE * page.size):
+    ink = _within(page, box, size)
+    # The type map's size is rough. The marks that are about as high, and single, give it exactly.
+    single = bx.between(ink.heights, *_DIGIT_HEIGHTS) & bx.between(ink.widths / ink.heights, 1 / 3, 1)
+    if single.sum() > _FEWEST_LETTERS:
+        size = float(np.percentile(bx.heights(ink.boxes[single]), _DIGIT_PERCENTILE))
+        ink = replace(ink, size=size)
+    drift = _drift(ink)
+    if np.ptp(drift) < _HARMLESS * ink.size and ink.size > _SMALL_TYPE * page.size:
         return ink, np.zeros(page.dark.shape[1])
     left, top, right, bottom = np.maximum(bx.grown(box, ink.size, 2 * _RULE_REACH * page.size), 0)
     dark = np.zeros_like(page.dark)
@@ -38,20 +41,15 @@ def table_ink(page: Ink, box: Box) -> tuple[Ink, Array]:
     x, y = np.meshgrid(*(np.arange(side, dtype=np.float32) for side in window.shape[::-1]))
     y += drift[left:right].astype(np.float32)
     window[:] = cv2.remap(page.dark[top:bottom, left:right], x, y, cv2.INTER_LINEAR)
-    return _within(take_apart(dark, ink.size), bx.grown(box, 0, np.ptp(drift) / 4)), drift
+    return _within(take_apart(dark, ink.size), bx.grown(box, 0, np.ptp(drift) / 4), size), drift
 
 
-def _within(page: Ink, box: Box) -> Ink:
+def _within(page: Ink, box: Box, size: float) -> Ink:
     ink = page[bx.inside(page.boxes, box)]
     level, upright = (
         rules[(bx.x_overlap(rules, box[0], box[2]) > 0) & (bx.y_overlap(rules, box[1], box[3]) > -reach)]
         for rules, reach in ((page.level_rules, _RULE_REACH * page.size), (page.upright_rules, 0))
     )
-    # Leader dots would make the type seem smaller; turned letters, and those that have run together, larger.
-    type_ = ink[ink.heights > SMALLEST_TYPE]
-    single = bx.between(type_.widths / type_.heights, 1 / 3, 1)
-    type_ = type_[single] if single.sum() > ink.is_letter.sum() / 4 else type_
-    size = type_size(type_.boxes, type_.areas, _DIGIT_PERCENTILE)
     return replace(ink, size=size, level_rules=level, upright_rules=upright)
 
 

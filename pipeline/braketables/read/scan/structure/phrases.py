@@ -1,7 +1,7 @@
 """Grouping a page's marks into phrases, and telling the lines of paragraphs from the rest."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +9,7 @@ import numpy as np
 from braketables.read.scan import boxes as bx
 from braketables.read.scan.boxes import Array
 from braketables.read.scan.structure.ink import Ink
-from braketables.read.scan.text.line import Line, Text
+from braketables.read.scan.text.line import Line
 from braketables.read.scan.text.reader import Reader
 
 # Gaps up to the first are letter spacing. From the second, not even justified prose has them.
@@ -20,9 +20,11 @@ _TAB_STOPS = ((5, 0.0, 0.18), (3, 1.0, 0.2), (2, 1.7, 1.2))
 # How far down the next word of a tab stop may stand.
 _TAB_REACH = 4
 # A table's type may be so much smaller than the page's that its letters are only this high.
-SMALLEST_TYPE = 0.38
+_SMALLEST_TYPE = 0.38
 # A comma may be as high as those, but is within this width and height.
 _COMMA = (0.29, 0.6)
+# So may a fat leader dot, up to this size. It fills this share of its box.
+_FAT_DOT, _ROUND = 0.52, 0.68
 # Narrower marks that stand alone are bits of rule more often than letters, and so are slender ones from the
 # first height. Those over the second are drawings.
 _HAIRLINE, _TALL, _TALLEST = 0.16, 1.3, 3
@@ -38,8 +40,8 @@ _RAGGED_WIDTH = 32
 _INDENT, _LEADING = 4, 1.6
 # The next line of prose is no farther down than this many times the distance between the lines so far.
 _PITCH_SLACK = 1.2
-# Dirt at the sheet's edge is narrower than this. A narrow phrase out there must be read with this confidence.
-_WIDEST_DIRT, _LEGIBLE = 4, 0.7
+# Dirt at the sheet's edge is narrower than this.
+_WIDEST_DIRT, _FEW_LABELS = 4, 6
 # This much of a phrase shows whether it is words or numbers, and this many phrases show it for a line.
 _GLANCE_WIDTH, _GLANCE_COUNT = 6, 6
 # Phrases whose centres are closer than this, up or down, are on one line.
@@ -54,11 +56,15 @@ class Phrases:
     prose: Array
 
 
-def find_phrases(ink: Ink, reader: Reader) -> Phrases:
+def find_phrases(ink: Ink, is_text: Callable[[Array], Array]) -> Phrases:
+    """`is_text` says of boxes whether they look like text."""
     size, step = ink.size, ink.size / 6
-    solid = (ink.heights > SMALLEST_TYPE) & (ink.widths > _HAIRLINE) & (ink.heights < _TALLEST)
+    solid = (ink.heights > _SMALLEST_TYPE) & (ink.widths > _HAIRLINE) & (ink.heights < _TALLEST)
     solid &= (ink.heights > _COMMA[1]) | (ink.widths > _COMMA[0])
     solid &= (ink.heights < _TALL) | (ink.widths > _COMMA[0])
+    solid &= (np.maximum(ink.widths, ink.heights) > _FAT_DOT) | (
+        ink.areas < _ROUND * size**2 * ink.widths * ink.heights
+    )
     letters, small = ink.boxes[solid], ink.boxes[~solid & (ink.heights < 1.2)]
     if not len(letters):
         return Phrases(letters, np.zeros(0, dtype=bool))
@@ -75,7 +81,7 @@ def find_phrases(ink: Ink, reader: Reader) -> Phrases:
     boxes = bx.hulls(
         words, np.unique(np.where(np.isin(loose, whole), -1 - loose, tight), return_inverse=True)[1]
     )
-    boxes = boxes[~_is_dirt(boxes, ink, reader)]
+    boxes = boxes[~_is_dirt(boxes, ink, is_text(boxes))]
     return Phrases(boxes, _is_prose(boxes, size, np.zeros(len(boxes), dtype=bool)))
 
 
@@ -97,18 +103,15 @@ def in_lines(boxes: Array, size: float) -> list[Array]:
 
 def word_share(ink: Ink, reader: Reader, phrases: Array) -> float:
     """The share of words, as against numbers, in a sample of the phrases."""
-    texts = _glance(ink, reader, phrases[:: len(phrases) // _GLANCE_COUNT + 1])
+    sample = phrases[:: len(phrases) // _GLANCE_COUNT + 1]
+    surplus = (bx.widths(sample) - round(_GLANCE_WIDTH * ink.size)).clip(0) // 2
+    middles = sample + np.outer(surplus, [1, 0, -1, 0])
+    crops = [ink.unruled[top:bottom, left:right] for left, top, right, bottom in middles.tolist()]
+    texts = reader.glance([Line(crop, ink.size, len(crop) / 2) for crop in crops])
     legible = [each.text for each in texts if any(map(str.isalnum, each.text))]
     # A glance gives one letter for a whole word. "No. 12" counts as words, and "12 t" as a number.
     words = [bool(re.match(r"\W*[^\W\d]", text)) or sum(map(str.isalpha, text)) > 1 for text in legible]
     return sum(words) / max(len(words), 1)
-
-
-def _glance(ink: Ink, reader: Reader, phrases: Array) -> Sequence[Text]:
-    surplus = (bx.widths(phrases) - round(_GLANCE_WIDTH * ink.size)).clip(0) // 2
-    middles = phrases + np.outer(surplus, [1, 0, -1, 0])
-    crops = [ink.unruled[top:bottom, left:right] for left, top, right, bottom in middles.tolist()]
-    return reader.glance([Line(crop, ink.size, len(crop) / 2) for crop in crops])
 
 
 def _tab_stops(words: Array, size: float) -> Array:
@@ -134,27 +137,21 @@ def _tab_stops(words: Array, size: float) -> Array:
     return np.vstack(walls)
 
 
-def _is_dirt(boxes: Array, ink: Ink, reader: Reader) -> Array:
-    """Which phrases lie to the side of the page's text and cannot be read."""
-    wide = boxes[bx.widths(boxes) > _WIDEST_DIRT * ink.size]
+def _is_dirt(boxes: Array, ink: Ink, is_text: Array) -> Array:
+    """Which phrases lie to the side of the page's text, in a strip that mostly does not look like text."""
+    wide = boxes[is_text & (bx.widths(boxes) > _WIDEST_DIRT * ink.size)]
     if len(wide) < _PARAGRAPH_LINES:
         return np.zeros(len(boxes), dtype=bool)
     wide = np.vstack([wide, ink.level_rules])
     # The second outermost, because one blot may be wide.
     dirt = bx.x_overlap(boxes, np.sort(wide[:, 0])[1], np.sort(wide[:, 2])[-2]) <= 0
-    outside, levels = np.flatnonzero(dirt), bx.y_centres(boxes[~dirt])
-    # A strip of such phrases is a column of the table or the sheet's edge, so a sample decides for all.
-    strips = bx.runs(bx.coverage(boxes[outside], int(boxes[:, 2].max())) > 0)
-    for own in bx.members(np.searchsorted(strips[:, 1], boxes[outside, 2])):
-        sample = boxes[outside[own[:: len(own) // _GLANCE_COUNT + 1]]]
-        texts = _glance(ink, reader, sample)
-        legible = np.array(
-            [each.confidence > _LEGIBLE and any(map(str.isalnum, each.text)) for each in texts]
-        )
-        in_line = (abs(bx.y_centres(sample)[:, None] - levels) < SAME_LINE * ink.size / 2).any(axis=1)
-        dirt[outside[own]] = np.mean(legible) <= 0.5 or (
-            len(own) > _GLANCE_COUNT and np.mean(legible & in_line) <= 0.5
-        )
+    strips = bx.runs(bx.coverage(boxes[dirt], int(boxes[:, 2].max())) > 0)
+    strip = np.searchsorted(strips[:, 1], boxes[dirt, 2])
+    count, y = np.bincount(strip), bx.y_centres(boxes)
+    # Specks can pass for single characters, but a whole column of those would be in line with the rows.
+    astray = (abs(y[dirt, None] - y[~dirt]) > SAME_LINE * ink.size).all(axis=1) & (count > _FEW_LABELS)[strip]
+    astray &= bx.widths(boxes[dirt]) < ink.size
+    dirt[dirt] = (np.bincount(strip, is_text[dirt] & ~astray) <= count / 2)[strip]
     return dirt
 
 
@@ -169,7 +166,10 @@ def _is_prose(boxes: Array, size: float, tabbed: Array) -> Array:
     prose = np.zeros(len(boxes), dtype=bool)
     for own in bx.members(bx.link(len(wide), *np.nonzero(follows))):
         paragraph = bx.hull(wide[own])
-        if len(own) < _PARAGRAPH_LINES or tabbed[is_wide][own].mean() > _TABBED:
+        # Two lines will do if they are long and justified, as those of a title seldom are.
+        long = bx.widths(wide[own]).min() > _RAGGED_WIDTH * size and np.ptp(wide[own, 2]) < _JUSTIFIED * size
+        flush = wide[own[wide[own, 1].argmax()], 0] - paragraph[0] < _JUSTIFIED * size
+        if len(own) < _PARAGRAPH_LINES - (long and flush) or tabbed[is_wide][own].mean() > _TABBED:
             continue
         # Long labels may be justified too, but the numbers beside them stand level with their lines.
         beside = (bx.x_overlap(boxes, *paragraph[::2]) < 0) & (bx.y_overlap(boxes, *paragraph[1::2]) > 0)

@@ -11,12 +11,14 @@ from braketables.read.scan.boxes import Array
 from braketables.read.scan.page.paper import ink_mask
 from braketables.read.scan.structure.ink import Ink
 
-# A bit of rule is no wider than this. Brackets and most ones are.
-_BIT_WIDTH = 0.21
+# A bit of rule is no wider than this. Brackets and most ones are. A heavy rule's are within the second.
+_BIT_WIDTH, _STOUTEST_BIT = 0.21, 0.4
 # A speck on a rule is no wider than the first, and no stem of a digit as thin as the second.
 _CRUMB_WIDTH, _HAIRLINE = 0.16, 0.09
 # What sticks out farther than this from its line's middle is no digit.
 _OFF_LINE = 0.75
+# A comma begins between these distances below its line's middle.
+_COMMA_TOP = (0.1, 0.45)
 # The pieces of one rule, wavy or double, lie within this distance of its middle.
 _SPREAD = 0.45
 # Bits alone make a rule if there are this many, this long together.
@@ -40,6 +42,10 @@ class ColumnRule:
     @cached_property
     def x(self) -> float:
         return float(np.average(bx.x_centres(self.pieces), weights=bx.heights(self.pieces)))
+
+    def reaches(self, y: float) -> bool:
+        """Whether the rule runs past `y`, though it may be broken there."""
+        return bool(self.pieces[:, 1].min() < y < self.pieces[:, 3].max())
 
     def runs_at(self, y: float, size: float) -> bool:
         """Whether the rule is printed beside the line at `y`."""
@@ -99,8 +105,9 @@ def without_column_rules(ink: Ink, levels: Array) -> tuple[Ink, list[ColumnRule]
     slender = (ink.widths <= _BIT_WIDTH) & (ink.heights >= 1.8 * ink.widths)
     level = levels[np.searchsorted((levels[1:] + levels[:-1]) / 2, bx.y_centres(boxes))]
     off_line = np.maximum(level - boxes[:, 1], boxes[:, 3] - level) > _OFF_LINE * size
-    # A comma is off the line too, but short and stout.
+    # A comma is off the line too, but short and stout, or at least hanging from the line's foot.
     bit = slender & off_line & (ink.heights >= np.where(ink.heights > 0.55, 0, 3 * ink.widths))
+    bit &= ~(bx.between((boxes[:, 1] - level) / size, *_COMMA_TOP) & (ink.heights < _OFF_LINE))
     pieces = np.vstack([ink.upright_rules, boxes[bit]])
     x, length = bx.x_centres(pieces), bx.heights(pieces)
     support = (1 - abs(x[:, None] - x) / (_SPREAD * size)).clip(0) * length
@@ -122,6 +129,10 @@ def without_column_rules(ink: Ink, levels: Array) -> tuple[Ink, list[ColumnRule]
         left, right = _course(rule, bx.y_centres(boxes[near]), size)
         on_rule = bx.between(bx.x_centres(boxes[near]), left - _ON_RULE * size, right + _ON_RULE * size)
         crumb = slender[near] | (ink.widths[near] < _CRUMB_WIDTH)
+        # The bits of a heavy rule are as stout as a 1, but no stouter than the rule.
+        stout = (ink.widths[near] < _STOUTEST_BIT) & (right - left < _STOUTEST_BIT * size)
+        stout &= (boxes[near, 0] >= left - _ON_RULE * size) & (boxes[near, 2] <= right + _ON_RULE * size)
+        crumb |= stout & (bx.y_overlap(boxes[near], *bx.hull(rule.pieces)[1::2]) > 0)
         hairline = slender[near] & (ink.areas[near] < _HAIRLINE * size * bx.heights(boxes[near]))
         gone[near[crumb & (on_rule | bit[near] | hairline)]] = True
         # A bit that touches a digit makes it stick out of its line.

@@ -1,6 +1,5 @@
 """Reading one table: the steps from a region of the page to its cells."""
 
-import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -32,10 +31,6 @@ _TALLEST = 6
 _FULL_ROWS, _SHORT_ENTRY = 4, 12
 # A column of numbers has this many, read with this confidence at a glance.
 _FEWEST_NUMBERS, _LEGIBLE = 2, 0.6
-# Digits that lie on their side pass for 0, 1 or 8. Others are not read with this confidence in this share of
-# the entries.
-_STANDING_DIGITS = re.compile(r"[2-79][.,·]?\d|\d[.,·]?[2-79]")
-_CLEAR, _CLEAR_SHARE = 0.95, 0.12
 
 # Gives the texts of a table's entries, from their pictures, their boxes on the scan and their quick readings.
 Transcribe = Callable[[list[Line], Array, list[Text]], Sequence[Text]]
@@ -65,18 +60,13 @@ class _Lines:
 def read_table(
     page: Ink,
     box: Box,
+    size: float,
     reader: Reader,
     transcribe: Transcribe,
     page_to_scan: Callable[[Array], Array],
-    doubted: bool,
 ) -> list[Cell]:
-    """The cells in `box`, with boxes on the scan; none if what is there is not a table.
-
-    A table that is `doubted`, because its text may run another way, must prove itself by its numbers.
-    """
-    whole, drift = table_ink(page, box)
-    if not whole.size:
-        return []
+    """The cells in `box`, with boxes on the scan; none if what is there is not a table."""
+    whole, drift = table_ink(page, box, size)
 
     def to_scan(boxes: Array) -> Array:
         moved = drift[bx.x_centres(boxes).astype(int).clip(0, len(drift) - 1)]
@@ -100,7 +90,7 @@ def read_table(
     entries = [
         entries_of(line, frame.separators, ink, at < lines.heading) for at, line in enumerate(lines.words)
     ]
-    if not _is_table(frame, entries) or (doubted and not _has_clear_numbers(entries)):
+    if not _is_table(frame, entries, lines.heading):
         return []
     for word in turned:
         word.first = word.last = sum(separator.x < word.x for separator in frame.separators)
@@ -198,26 +188,27 @@ def _arrange(frame: Framework, lines: list[list[Word]], turned: list[Word], end:
     return drafts + body_cells(frame, rows, [word for word in turned if word.y >= end], first_row)
 
 
-def _has_clear_numbers(lines: list[list[Word]]) -> bool:
-    texts = [entry.text for line in lines for entry in line]
-    clear = [text for text in texts if _STANDING_DIGITS.search(text.text) and text.confidence > _CLEAR]
-    return len(clear) > max(_FULL_ROWS, _CLEAR_SHARE * len(texts))
+def _number_columns(lines: list[list[Word]], columns: int) -> int:
+    """How many columns hold mostly numbers. Dashes and ditto marks stand in for some."""
+    entries = [entry for line in lines if len(line) > 1 for entry in line if entry.first == entry.last]
+    legible = [entry for entry in entries if entry.is_figures and entry.text.confidence > _LEGIBLE]
+    filled, numbers, fillers = (
+        np.bincount([entry.first for entry in chosen], minlength=columns)
+        for chosen in (entries, legible, [entry for entry in entries if entry.by_shape])
+    )
+    enough = (numbers >= _FEWEST_NUMBERS) & (numbers + fillers >= len(lines) / 5)
+    return int((enough & (numbers > (filled - fillers) / 2)).sum())
 
 
-def _is_table(frame: Framework, lines: list[list[Word]]) -> bool:
+def _is_table(frame: Framework, lines: list[list[Word]], heading: int) -> bool:
     """Whether the entries are a table, rather than a formula, a drawing's labels or loose prose."""
     rows = [line for line in lines if len(line) > 1]
     entries = [entry for line in rows for entry in line if entry.first == entry.last]
     columns = len(frame.separators) + 1
-    filled = np.bincount([entry.first for entry in entries], minlength=columns)
-    if (filled >= max(2, len(rows) / 3)).sum() < 2:
+    if (np.bincount([entry.first for entry in entries]) >= max(2, len(rows) / 3)).sum() < 2:
         return False
-    legible = [entry.first for entry in entries if entry.is_figures and entry.text.confidence > _LEGIBLE]
-    numbers = np.bincount(legible, minlength=columns)
-    # Dashes and ditto marks stand in for numbers.
-    fillers = np.bincount([entry.first for entry in entries if entry.by_shape], minlength=columns)
-    enough = (numbers >= _FEWEST_NUMBERS) & (numbers + fillers >= len(lines) / 5)
-    if (enough & (numbers > (filled - fillers) / 2)).any():
+    # A tall heading may outnumber a short body.
+    if _number_columns(lines, columns) or _number_columns(lines[heading:], columns) > 1:
         return True
     if np.median([entry.text.confidence for entry in entries]) < _LEGIBLE:
         return False

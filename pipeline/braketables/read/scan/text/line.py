@@ -61,9 +61,6 @@ class Line:
     column: int | None = None
     only_words: bool = False
 
-    def upside_down(self) -> "Line":
-        return Line(self.pixels[::-1, ::-1], self.size, len(self.pixels) - self.middle, self.column)
-
     @cached_property
     def trimmed(self) -> Array:
         """The ink alone, at full contrast and with long gaps shortened."""

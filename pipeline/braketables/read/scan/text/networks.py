@@ -1,17 +1,15 @@
 """Running the two recognisers. Each gives, at every step along a line, a probability for each class."""
 
-import threading
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
 import numpy as np
-import onnxruntime
 
 from braketables.read.scan.boxes import Array
+from braketables.read.scan.network import Network
 from braketables.read.scan.text.decoding import without_variants
 from braketables.read.scan.text.line import Line, View
 
@@ -32,35 +30,7 @@ class Steps(NamedTuple):
     features: Array
 
 
-class Network:
-    """An ONNX model beside this file, loaded on first use."""
-
-    def __init__(self, name: str) -> None:
-        self.file = Path(__file__).with_name(name)
-        self._session: onnxruntime.InferenceSession | None = None
-        self._loading = threading.Lock()
-
-    @property
-    def session(self) -> onnxruntime.InferenceSession:
-        with self._loading:
-            if self._session is None:
-                options = onnxruntime.SessionOptions()
-                # Whole batches side by side use the cores better than threads within these small layers.
-                options.intra_op_num_threads = 1
-                options.enable_mem_pattern = False
-                options.log_severity_level = 3
-                self._session = onnxruntime.InferenceSession(
-                    self.file.read_bytes(), options, providers=["CPUExecutionProvider"]
-                )
-            return self._session
-
-    @cached_property
-    def alphabet(self) -> str:
-        """The characters of the classes from 1 on. Class 0 is CTC's blank."""
-        return self.session.get_modelmeta().custom_metadata_map["alphabet"]
-
-
-NUMBERS, WORDS = Network("numbers.onnx"), Network("words.onnx")
+NUMBERS, WORDS = (Network(Path(__file__).with_name(name)) for name in ("numbers.onnx", "words.onnx"))
 
 
 def join(strips: Sequence[Array]) -> tuple[Array, Array, list[slice]]:

@@ -27,6 +27,8 @@ from braketables.read.scan.text.reader import Reader
 
 # No mark of a table's text is taller than this, even if several lines touch.
 _TALLEST = 6
+# Most digits and letters are wider than this, and most bits of rule are not.
+_STOUT = 0.3
 # A table without rules or a column of numbers needs this many full rows, of entries this short on average.
 _FULL_ROWS, _SHORT_ENTRY = 4, 12
 # A column of numbers has this many, read with this confidence at a glance.
@@ -119,7 +121,8 @@ def _find_lines(ink: Ink, box: Box, turned: list[Word], braces: Array, reader: R
     ink = ink[
         np.setdiff1d(np.flatnonzero(ink.heights < _TALLEST), [m for word in turned for m in word.marks])
     ]
-    if len(levels := find_levels(ink)) < 2:
+    # Bits of broken rules would make lines of their own between the real ones.
+    if len(levels := find_levels(ink[ink.widths > _STOUT])) < 2:
         return None
     ink, rules = without_column_rules(ink, levels)
     if len(levels := find_levels(ink)) < 2:

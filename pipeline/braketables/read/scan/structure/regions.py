@@ -1,6 +1,6 @@
 """Finding the tables on a page: seeds are grown, merged where they meet, and parted where columns change."""
 
-from itertools import combinations
+from itertools import combinations, dropwhile
 
 import numpy as np
 
@@ -74,11 +74,8 @@ def _parted(page: Surroundings, box: Box) -> list[Box]:
     above: list[int] = []
     for block in blocks if len(blocks) > 1 else ():
         fullest = max(len(lines[row]) for row in block)
-        body = [
-            row
-            for row in block
-            if len(lines[row]) > fullest / 2 and page.word_share(lines[row][1:][-3:]) < 0.5
-        ]
+        full = [row for row in block.tolist() if len(lines[row]) > fullest / 2]
+        body = list(dropwhile(lambda row: page.word_share(lines[row][1:][-3:]) >= 0.5, full))
         if len(body) < 2:
             continue
         upper, lower = (np.vstack([lines[row] for row in own]) for own in (above or body, body))

@@ -157,16 +157,17 @@ def _join_ruled_bands(frame: Framework, rows: list[_Row]) -> None:
     ]
 
     def is_one_row(band: list[_Row]) -> bool:
-        pairs = combinations((cell for row in band for cell in row.cells), 2)
-        shared = [(one, other) for one, other in pairs if one.shares_columns(other)]
+        units = 0
+        for one, other in combinations((cell for row in band for cell in row.cells), 2):
+            if one.shares_columns(other):
+                if (one.first, one.last) != (other.first, other.last) or not (one.is_text or other.is_text):
+                    return False
+                units += one.is_text and not other.is_text
         # A line of units may share its band with the first row.
-        units = sum(a.is_text and not b.is_text for a, b in shared) > len(band[-1].cells) / 3
-        return not units and all(
-            (a.first, a.last) == (b.first, b.last) and (a.is_text or b.is_text) for a, b in shared
-        )
+        return units <= len(band[-1].cells) / 3
 
-    single = list(filter(is_one_row, bands))
-    if len(bands) >= _RULED_BANDS and len(single) > _MOST_BANDS * len(bands):
+    single = list(filter(is_one_row, bands)) if len(bands) >= _RULED_BANDS else []
+    if len(single) > _MOST_BANDS * len(bands):
         for first, *others in single:
             for row in others:
                 first.absorb(row)

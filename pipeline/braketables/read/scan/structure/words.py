@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from dataclasses import dataclass, field
+from functools import lru_cache
 from itertools import groupby
 from statistics import median
 
@@ -12,6 +13,7 @@ from braketables.read.grid import Box
 from braketables.read.scan import boxes as bx
 from braketables.read.scan.structure.ink import Ink
 from braketables.read.scan.text.line import Line, Text
+from braketables.read.scan.text.notation import has_letters
 from braketables.read.scan.text.reader import Reader
 
 DITTO, DASHES = '"', "-–—"
@@ -58,6 +60,15 @@ def is_one_number(text: str) -> bool:
     return bool(_NUMBER.fullmatch(text)) and not re.search(r"([.,·])\d{3}\1(?!\d{3}(?!\d))\d", text)
 
 
+@lru_cache(maxsize=1 << 14)
+def _is_figures(text: str, marks: int) -> bool:
+    # A glance gives one letter for a whole word, which must outweigh a few digits.
+    letters = sum(map(str.isalpha, text))
+    if letters and set(filter(str.isalpha, text)) == {"a"}:
+        letters = max(letters, marks - len(text.replace("a", "").replace(" ", "")))
+    return len(_FIGURE.findall(text)) > letters
+
+
 @dataclass(eq=False)
 class Word:
     """One or more words of a line: also a phrase, or an entry once it has its columns `first` to `last`.
@@ -91,16 +102,11 @@ class Word:
     @property
     def is_figures(self) -> bool:
         """Whether it is mostly digits."""
-        # A glance gives one letter for a whole word, which must outweigh a few digits.
-        text = self.text.text
-        letters = sum(map(str.isalpha, text))
-        if letters and set(filter(str.isalpha, text)) == {"a"}:
-            letters = max(letters, len(self.marks) - len(text.replace("a", "").replace(" ", "")))
-        return len(_FIGURE.findall(text)) > letters
+        return _is_figures(self.text.text, len(self.marks))
 
     @property
     def is_text(self) -> bool:
-        return not self.is_figures and any(map(str.isalpha, self.text.text))
+        return has_letters(self.text.text) and not self.is_figures
 
     @property
     def is_dash(self) -> bool:

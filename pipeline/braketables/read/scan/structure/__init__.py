@@ -9,7 +9,7 @@ On the whole page, `ink` lifts the rules and mends broken letters, and `phrases`
 finds phrases that stand in rows and columns, `growth` extends them, and `regions` makes whole tables of them.
 Then `table` takes each through these steps:
 
-1. `levelling` measures the table's own type and levels its rows. `vertical` takes out turned text.
+1. `table_ink` measures the table's own type. `vertical` takes out turned text.
 2. `lines` finds the lines of text, and `rules` the braces and the upright rules between them.
 3. `words` groups each line's marks, tells leaders from points, and has each word glanced at.
 4. `columns` puts a separator at each rule and channel, unless the readings speak against it.

@@ -20,8 +20,6 @@ _CORE, _REACH = 0.3, 0.56
 _SMALL, _SMALL_REACH = 0.8, 0.85
 # How far above and below its line's middle an accent, a point or a comma can lie.
 _ABOVE, _BELOW = 0.85, 0.8
-# Marks this close, side by side, are in one word.
-_ABUTTING = 0.3
 # Fewer dots in a row may be those of an umlaut.
 _FEWEST_LEADERS = 3
 # A mark taller than this may be two that touch, as a comma and the digit below it do.
@@ -109,7 +107,6 @@ def line_of_marks(ink: Ink, levels: Array) -> Array:
     above = np.searchsorted(levels, y[leaders]).clip(1) - 1
     on_line = bx.between(y[leaders] - levels[above], 0, _BELOW * size)
     line[leaders[on_line]] = above[on_line]
-    _rejoin_descenders(ink, levels, line)
     # An underline, or a crumb of a level rule.
     line[ink.is_dash & (abs(y - levels[line]) > _OFF_LINE * size) & (ink.widths > 0.5)] = -1
     rules, off_line = (
@@ -123,17 +120,3 @@ def line_of_marks(ink: Ink, levels: Array) -> Array:
     wide = ink.widths[off_line] > _COMMA
     line[off_line[wide & (in_line & (bx.widths(rules) > _RULE_BREAK * size / 2)).any(axis=1)]] = -1
     return line
-
-
-def _rejoin_descenders(ink: Ink, levels: Array, line: Array) -> None:
-    """The lower halves of worn old-style figures can make a line of their own, but they abut the real one."""
-    for upper in np.flatnonzero(np.diff(levels) < _SMALL_REACH * ink.size).tolist():
-        weak, strong = sorted((upper, upper + 1), key=lambda index: np.count_nonzero(line == index))
-        while True:
-            own, others = np.flatnonzero(line == weak), ink.boxes[(line == strong) & (ink.widths > _HAIRLINE)]
-            boxes = ink.boxes[own, None]
-            apart = np.maximum(boxes[..., :2], others[:, :2]) - np.minimum(boxes[..., 2:], others[:, 2:])
-            abutting = ((apart[..., 0] < _ABUTTING * ink.size) & (apart[..., 1] < 0)).any(axis=1)
-            if not abutting.any():
-                break
-            line[own[abutting]] = strong

@@ -15,11 +15,11 @@ from braketables.read.scan.structure.entries import entries_of
 from braketables.read.scan.structure.framework import Framework, wide_rules
 from braketables.read.scan.structure.heading import heading_cells, heading_end, widen
 from braketables.read.scan.structure.ink import Ink
-from braketables.read.scan.structure.levelling import table_ink
 from braketables.read.scan.structure.lines import find_levels, line_of_marks, parted_between_lines
 from braketables.read.scan.structure.loose_ink import CHARACTER_INK, account_for_ink
 from braketables.read.scan.structure.rows import body_cells
 from braketables.read.scan.structure.rules import ColumnRule, without_braces, without_column_rules
+from braketables.read.scan.structure.table_ink import table_ink
 from braketables.read.scan.structure.vertical import part_above, vertical_lines
 from braketables.read.scan.structure.words import Word, WordFinder, glance, joined
 from braketables.read.scan.text.line import Line, Text
@@ -65,16 +65,10 @@ def read_table(
     size: float,
     reader: Reader,
     transcribe: Transcribe,
-    page_to_scan: Callable[[Array], Array],
+    to_scan: Callable[[Array], Array],
 ) -> list[Cell]:
     """The cells in `box`, with boxes on the scan; none if what is there is not a table."""
-    whole, drift = table_ink(page, box, size)
-
-    def to_scan(boxes: Array) -> Array:
-        moved = drift[bx.x_centres(boxes).astype(int).clip(0, len(drift) - 1)]
-        return page_to_scan(boxes + np.outer(moved, [0, 1, 0, 1]))
-
-    whole, braces = without_braces(whole, box)
+    whole, braces = without_braces(table_ink(page, box, size), box)
     turned = vertical_lines(whole, reader)
     lines = _find_lines(whole, box, turned, braces, reader)
     # In the body, only labels at the margin are turned. Anything else there was a column of digits.

@@ -21,6 +21,7 @@ _SECOND_WEIGHT, _SECOND_FLOOR = 0.5, 1e-3
 _SMALL_FIGURES = re.compile("[/¼-¾⅐-⅞⁰¹²³⁴-⁹]")
 # The number recogniser can overlook a letter after an inch mark, as in the cylinder size 10"k.
 _SMALL_MARK_LAST, _LETTER_AFTER_MARK = re.compile(r"""\d["'¹²³⁴-⁹]$"""), re.compile(r"""\d["'][a-zA-Z]+""")
+_RAISED_MARKS = re.compile(r'^\*|(?<=\d)"$')
 WORDS_ONLY = Candidates.only(_LETTERS, 1.0)
 
 
@@ -62,9 +63,8 @@ def combined(own: Candidates, other: Candidates) -> Candidates:
     own = own.without(has_letters)
     if _SMALL_FIGURES.search(own.text):
         return own
-    if other.text.startswith("*"):
-        # To the number recogniser, a small asterisk is a raised point.
-        spelt = own.texts
-        own = own.weighted(lambda key: 1 if spelt[key].startswith("*") else _SECOND_FLOOR)
+    # The number recogniser takes a small asterisk for a raised point, and misses a stroke of an inch mark.
+    marks, spelt = set(_RAISED_MARKS.findall(other.text)), own.texts
+    own = own.weighted(lambda key: _SECOND_FLOOR ** len(marks - set(spelt[key])))
     votes = other.totals(digits)
     return own.weighted(lambda key: (votes.get(digits(key), 0) + _SECOND_FLOOR) ** _SECOND_WEIGHT)

@@ -124,3 +124,41 @@ def test_heavy_leader_dots_that_outnumber_the_letters_are_not_taken_for_the_type
     for row, x in product(range(7), range(190, 1200, 16)):
         sheet.draw.ellipse((x, TOP + row * PITCH + 4, x + 6, TOP + row * PITCH + 10), 0)
     assert sheet.read(tmp_path).rows == rows
+
+
+def test_columns_that_stand_off_the_level_of_their_labels_are_not_dirt(tmp_path):
+    values, sheet = numbers(9, 3), Sheet(9, width=1200, pitch=60)
+    for row, own in enumerate(values):
+        sheet.put(60, row, f"Wagon of class {'ABCDEFGHK'[row]}", "lm")
+        sheet.table([own], [700, 900, 1100], row + 0.16 * (-1) ** row)
+    assert [row[1:] for row in sheet.read(tmp_path).rows] == values
+
+
+def test_a_table_goes_on_after_a_total_and_a_section_title(tmp_path):
+    rows = [[name, *row] for name, row in zip(PARTS * 2, numbers(14, 3), strict=True)]
+    sheet, xs = Sheet(17), [60, 450, 650, 850]
+    sheet.table(rows[:7], xs).table(rows[7:], xs, 9).put(480, 7.5, "Parts of the tender", "mm")
+    for x, (top, bottom) in product((300, 500, 700), ((-0.5, 6.5), (8.5, 15.5))):
+        sheet.draw.line((x, TOP + top * PITCH, x, TOP + bottom * PITCH), 0, 2)
+    for row in (5.5, 14.5):
+        sheet.draw.line((40, TOP + row * PITCH, 880, TOP + row * PITCH), 0, 2)
+    assert [row for row in sheet.read(tmp_path).rows if all(row)] == rows
+
+
+def test_unruled_tables_one_above_the_other_are_parted_if_their_columns_clash(tmp_path):
+    upper = [[name, *row] for name, row in zip(PARTS, counts(7, 4, 100_000, 999_999), strict=True)]
+    lower = [[name, *row] for name, row in zip(PARTS, counts(7, 4, 100_000, 999_999, 1), strict=True)]
+    sheet = Sheet(16, width=1100).table(upper, [60, 400, 580, 760, 940])
+    sheet.table(lower, [60, 465, 645, 825, 1005], 8)
+    assert [grid.rows for grid in read_image(sheet.image, tmp_path)] == [upper, lower]
+
+
+def test_two_rows_under_a_tall_heading_are_a_table(tmp_path):
+    rows, xs = numbers(2, 4), [250, 480, 710, 940]
+    sheet = Sheet(13).table(rows, xs, 11)
+    for row, (x, word) in product(range(10), zip(xs, PARTS, strict=False)):
+        if x == xs[-1] or row > 7:
+            sheet.put(x, row, word.lower())
+    for row in (-0.6, 10, 12.6):
+        sheet.draw.line((100, TOP + row * PITCH, 960, TOP + row * PITCH), 0, 2)
+    assert sheet.read(tmp_path).rows[-2:] == rows

@@ -1,6 +1,7 @@
 """Each kind of fault in finding and cutting tables, on synthetic pages."""
 
 import random
+from itertools import product
 
 import numpy as np
 import pytest
@@ -267,3 +268,21 @@ def test_a_tight_stack_of_digits_is_not_a_turned_line():
     sheet = Sheet(8, font="baskerville", pitch=24).table(counts(8, 8, 1, 9), range(100, 900, 100))
     ink = take_apart(255 - np.array(sheet.image), 28)
     assert vertical_lines(ink, Reader(Tesseract.find())) == []
+
+
+def test_bits_of_broken_rules_between_the_rows_make_no_rows(tmp_path):
+    rows = numbers(8, 6)
+    sheet = Sheet(8, pitch=60).table(rows, range(150, 1000, 150))
+    for x, row in product(range(185, 900, 150), range(7)):
+        y = TOP + 60 * row + 30
+        sheet.draw.line((x, y - 9, x, y + 9), 0, 4)
+    assert sheet.read(tmp_path).rows == rows
+
+
+def test_a_line_of_units_stays_apart_from_the_first_row_in_its_ruled_band(tmp_path):
+    rows = [["Stroke", "Force", "Weight"], ["mm", "kg", "tons"], *numbers(6, 3)]
+    sheet = Sheet(8, pitch=52).table([rows[0]], [120, 500, 800]).table([rows[1]], [180, 500, 800], 1)
+    sheet.table(rows[2:], [230, 500, 800], 2)
+    for row in (-0.5, 0.5, 2.5, 3.5, 4.5, 5.5, 6.5, 7.5):
+        sheet.draw.line((90, TOP + row * 52, 840, TOP + row * 52), 0, 2)
+    assert sheet.read(tmp_path).rows[-6:] == rows[2:]

@@ -50,7 +50,7 @@ class PageReader:
 
     def tables(self, file: str, number: int) -> list[Grid]:
         ink = take_apart(self.page.dark, self.page.size)
-        phrases = find_phrases(ink, self.page.is_text)
+        phrases = find_phrases(ink, self.reader, self.page.is_text)
         found = {}
         for box in find_tables(ink, phrases, partial(word_share, ink, self.reader)):
             size = self.page.size_in(box)

@@ -20,6 +20,8 @@ _LEAST_TEXT, _LEAST_CROSSWISE = 6, 50
 # Text across the direction that is being read is not a table's turned headings or labels if its lines are
 # longer than the first and, taken together, thicker than the second.
 _LONGEST_TURNED, _THICKEST_TURNED = 22, 5
+# A close column of digits can look like a turned line, but not with this probability.
+_PLAINLY_CROSSWISE = 0.88
 # A table has at least this share of its text in its own direction. The rest may be turned headings.
 _OWN_SHARE = 0.25
 # Turned headings can outweigh a table's body, so in choosing the main direction a word counts for less.
@@ -66,7 +68,7 @@ class Page:
         return UprightPage(self, paper.without_folds(dark, size * scale), size * scale, scale, turns, frame)
 
     def _crosswise_blocks(self, sideways: bool, size: float) -> Array:
-        """The cells that are nearest to a paragraph or a table that runs the other way."""
+        """The cells that are nearest to a paragraph, table or running head that runs the other way."""
         own, other = (
             cv2.distanceTransform((~self.text[each]).view(np.uint8), cv2.DIST_L2, 3)
             for each in (sideways, not sideways)
@@ -75,15 +77,13 @@ class Page:
         for label in np.unique(labels[self.text[not sideways]]):
             block = (labels == label) & self.text[not sideways]
             # Counting the cells, rather than measuring their box, leaves out the white between stray words.
-            along, across = (
-                block.any(axis).sum() * self.type.cell / size for axis in (1 - sideways, +sideways)
-            )
-            plain = (self.type.words + self.type.numbers)[:, block].sum(axis=1)
-            if (
-                along > _LONGEST_TURNED
-                and across > _THICKEST_TURNED
-                and plain[+sideways] < 0.12 * plain.sum()
-            ):
+            down, across = (block.any(axis).sum() * self.type.cell / size for axis in (1, 0))
+            length, thickness = (across, down) if sideways else (down, across)
+            votes = (self.type.words + self.type.numbers)[:, block].sum(axis=1)
+            plain = votes[int(not sideways)] > _PLAINLY_CROSSWISE * votes.sum()
+            # Above a table that is printed sideways, level words are the running head.
+            is_head = sideways and not self.text[True][: np.flatnonzero(block.any(axis=1))[0]].any()
+            if plain and (is_head or (length > _LONGEST_TURNED and thickness > _THICKEST_TURNED)):
                 found |= labels == label
         return found
 
@@ -121,9 +121,7 @@ class UprightPage:
     def is_text(self, boxes: Array) -> Array:
         """Whether each box has text at its centre, rather than dirt or a drawing."""
         found = self.page.type
-        # Beside a table that is printed sideways, level words are the running head.
-        is_text = found.is_text & ~((found.words[0] > 0.5) & bool(self.turns % 2))
-        return is_text[found.cells_of(self.to_scan(boxes) / self.page.zoom)]
+        return found.is_text[found.cells_of(self.to_scan(boxes) / self.page.zoom)]
 
 
 def _turned(boxes: Array, shape: tuple[int, ...], turns: int) -> Array:

@@ -9,7 +9,7 @@ import numpy as np
 from braketables.read.scan import boxes as bx
 from braketables.read.scan.boxes import Array
 from braketables.read.scan.structure.ink import Ink
-from braketables.read.scan.text.line import Line
+from braketables.read.scan.text.line import Line, Text
 from braketables.read.scan.text.reader import Reader
 
 # Gaps up to the first are letter spacing. From the second, not even justified prose has them.
@@ -40,8 +40,9 @@ _RAGGED_WIDTH = 32
 _INDENT, _LEADING = 4, 1.6
 # The next line of prose is no farther down than this many times the distance between the lines so far.
 _PITCH_SLACK = 1.2
-# Dirt at the sheet's edge is narrower than this.
-_WIDEST_DIRT, _FEW_LABELS = 4, 6
+# Dirt at the sheet's edge is narrower than this. A number out there is read with this confidence, and no
+# more labels than so many stand between the rows.
+_WIDEST_DIRT, _LEGIBLE, _FEW_LABELS = 4, 0.7, 6
 # This much of a phrase shows whether it is words or numbers, and this many phrases show it for a line.
 _GLANCE_WIDTH, _GLANCE_COUNT = 6, 6
 # Phrases whose centres are closer than this, up or down, are on one line.
@@ -56,7 +57,7 @@ class Phrases:
     prose: Array
 
 
-def find_phrases(ink: Ink, is_text: Callable[[Array], Array]) -> Phrases:
+def find_phrases(ink: Ink, reader: Reader, is_text: Callable[[Array], Array]) -> Phrases:
     """`is_text` says of boxes whether they look like text."""
     size, step = ink.size, ink.size / 6
     solid = (ink.heights > _SMALLEST_TYPE) & (ink.widths > _HAIRLINE) & (ink.heights < _TALLEST)
@@ -81,7 +82,7 @@ def find_phrases(ink: Ink, is_text: Callable[[Array], Array]) -> Phrases:
     boxes = bx.hulls(
         words, np.unique(np.where(np.isin(loose, whole), -1 - loose, tight), return_inverse=True)[1]
     )
-    boxes = boxes[~_is_dirt(boxes, ink, is_text(boxes))]
+    boxes = boxes[~_is_dirt(boxes, ink, is_text(boxes), reader)]
     return Phrases(boxes, _is_prose(boxes, size, np.zeros(len(boxes), dtype=bool)))
 
 
@@ -103,15 +104,20 @@ def in_lines(boxes: Array, size: float) -> list[Array]:
 
 def word_share(ink: Ink, reader: Reader, phrases: Array) -> float:
     """The share of words, as against numbers, in a sample of the phrases."""
-    sample = phrases[:: len(phrases) // _GLANCE_COUNT + 1]
-    surplus = (bx.widths(sample) - round(_GLANCE_WIDTH * ink.size)).clip(0) // 2
-    middles = sample + np.outer(surplus, [1, 0, -1, 0])
-    crops = [ink.unruled[top:bottom, left:right] for left, top, right, bottom in middles.tolist()]
-    texts = reader.glance([Line(crop, ink.size, len(crop) / 2) for crop in crops])
+    texts = _glance(ink, reader, phrases)
     legible = [each.text for each in texts if any(map(str.isalnum, each.text))]
     # A glance gives one letter for a whole word. "No. 12" counts as words, and "12 t" as a number.
     words = [bool(re.match(r"\W*[^\W\d]", text)) or sum(map(str.isalpha, text)) > 1 for text in legible]
     return sum(words) / max(len(words), 1)
+
+
+def _glance(ink: Ink, reader: Reader, phrases: Array) -> list[Text]:
+    """A quick reading of the middles of a sample of the phrases."""
+    sample = phrases[:: len(phrases) // _GLANCE_COUNT + 1]
+    surplus = (bx.widths(sample) - round(_GLANCE_WIDTH * ink.size)).clip(0) // 2
+    middles = sample + np.outer(surplus, [1, 0, -1, 0])
+    crops = [ink.unruled[top:bottom, left:right] for left, top, right, bottom in middles.tolist()]
+    return reader.glance([Line(crop, ink.size, len(crop) / 2) for crop in crops])
 
 
 def _tab_stops(words: Array, size: float) -> Array:
@@ -137,8 +143,8 @@ def _tab_stops(words: Array, size: float) -> Array:
     return np.vstack(walls)
 
 
-def _is_dirt(boxes: Array, ink: Ink, is_text: Array) -> Array:
-    """Which phrases lie to the side of the page's text, in a strip that mostly does not look like text."""
+def _is_dirt(boxes: Array, ink: Ink, is_text: Array, reader: Reader) -> Array:
+    """Which phrases lie to the side of the page's text, in a strip that is neither seen nor read as text."""
     wide = boxes[is_text & (bx.widths(boxes) > _WIDEST_DIRT * ink.size)]
     if len(wide) < _PARAGRAPH_LINES:
         return np.zeros(len(boxes), dtype=bool)
@@ -146,13 +152,20 @@ def _is_dirt(boxes: Array, ink: Ink, is_text: Array) -> Array:
     # The second outermost, because one blot may be wide.
     dirt = bx.x_overlap(boxes, np.sort(wide[:, 0])[1], np.sort(wide[:, 2])[-2]) <= 0
     strips = bx.runs(bx.coverage(boxes[dirt], int(boxes[:, 2].max())) > 0)
-    strip = np.searchsorted(strips[:, 1], boxes[dirt, 2])
-    count, y = np.bincount(strip), bx.y_centres(boxes)
+    outside, y = np.flatnonzero(dirt), bx.y_centres(boxes)
     # Specks can pass for single characters, but a whole column of those would be in line with the rows.
-    astray = (abs(y[dirt, None] - y[~dirt]) > SAME_LINE * ink.size).all(axis=1) & (count > _FEW_LABELS)[strip]
-    astray &= bx.widths(boxes[dirt]) < ink.size
-    dirt[dirt] = (np.bincount(strip, is_text[dirt] & ~astray) <= count / 2)[strip]
+    astray = (abs(y[:, None] - y[~dirt]) > SAME_LINE * ink.size).all(axis=1) & (bx.widths(boxes) < ink.size)
+    for strip in bx.members(np.searchsorted(strips[:, 1], boxes[outside, 2])):
+        own = outside[strip]
+        # To lose a column is worse than to keep dirt, so either the map or a reading can save it.
+        kept = np.average(is_text[own], weights=bx.widths(boxes[own]) * bx.heights(boxes[own])) > 0.5
+        kept = kept or np.mean([_is_legible(each) for each in _glance(ink, reader, boxes[own])]) > 0.5
+        dirt[own] = not kept or (len(own) > _FEW_LABELS and astray[own].mean() >= 0.5)
     return dirt
+
+
+def _is_legible(number: Text) -> bool:
+    return number.confidence > _LEGIBLE and any(map(str.isdigit, number.text))
 
 
 def _is_prose(boxes: Array, size: float, tabbed: Array) -> Array:

@@ -4,7 +4,8 @@ import re
 
 from rapidfuzz import fuzz
 
-BRAKE_CODE = re.compile(r"\b(?:Hik|Kk|K|W)(?:ss|[gpsd])?br(?:\b|(?=u\. ))", re.IGNORECASE)
+# OCR often drops the space between a code and the "u." or the cylinder size after it.
+BRAKE_CODE = re.compile(r"\b(?:Hik|Kk|K|W)(?:ss|[gpsd])?br(?:\b|(?=u\. |\d))", re.IGNORECASE)
 _FOLDED = str.maketrans("äöüß", "aous")
 
 
@@ -24,6 +25,8 @@ def brake_type(heading: str) -> str | None:
     """The brake codes of a heading, joined by /.
 
     >>> brake_type('Kphr u. Wpbr 8"')
+    'Kpbr/Wpbr'
+    >>> brake_type('Kpbru. Wpbr8"')
     'Kpbr/Wpbr'
     """
     return plain_brake_type(repaired(heading)) if heading else None

@@ -14,7 +14,7 @@ from braketables.repair.slots import Format, Slot, Span, Text
 QUANTITY_OF = {"weight_from": "weight", "weight_to": "weight"}
 TOTAL_IN_HEADING = re.compile(r"\+\s*b\w?\s*[=-]?\s*(\d{3,4}|(?<== )\d{1,2}(?:[.,]\d+)?)", re.IGNORECASE)
 _AXLES = re.compile(r"(\d)\s*-?\s*(?:achsige|axle|aksle)", re.IGNORECASE)
-_INCH = re.compile(r"""br\W{0,2}\s+([4-9]|[12]\d)\s*(?:["”″“*'°]|Zoll)""", re.IGNORECASE)
+_INCH = re.compile(r"""br(?:\W{0,2}\s+)?([4-9]|[12]\d)\s*(?:["”″“*'°]|Zoll)""", re.IGNORECASE)
 # How running text prints each field.
 FORMATS = {
     "weight_from": Format((1,), 3, 120),

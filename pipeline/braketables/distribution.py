@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any, NoReturn
 
-VERSION = "0.2.1"
+VERSION = "0.2.2"
 FULL, SLIM = "braketables", "braketables-slim"
 # The subpackages that the slim distribution lacks, wholly or but for a few modules.
 _FULL_PARTS = ("kinds", "publish", "read", "repair", "sources", "web", "workflows")

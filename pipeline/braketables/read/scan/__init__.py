@@ -4,5 +4,5 @@
 into cells. `text` reads a cell's lines. Each folder's `__init__` explains its problem, method and terms.
 
 `reader` takes one page through the stages, `layer` brings in a PDF's own text, and `jobs` makes a page a unit
-of work whose result is cached. `boxes` holds the geometry that the stages share.
+of work whose result is cached. The stages share the geometry in `boxes`, and load models through `network`.
 """

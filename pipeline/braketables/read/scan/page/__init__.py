@@ -4,8 +4,9 @@ A scan may be stained, shadowed, turned, skewed or curled, and its type may be 1
 later stages should have to know none of that, yet each cell's box must be given in the scan's own pixels.
 
 `loading` and `pdf` open a page at the resolution at which it was scanned. `paper` divides out the paper.
-`orientation` finds which way the words run, and reads a few to tell up from down. `straighten` fits the skew
-and the curl to the rows and rules, and resamples the page. `upright` runs these steps and keeps the way back.
+`type_map` has a small network see where there is text, which way it runs and how large it is. `orientation`
+reads a few words to tell up from down. `straighten` fits the skew and the curl to the rows and rules, and
+resamples the page. `upright` runs these steps for each direction of text, and keeps the way back.
 
 Terms used in all stages:
 

@@ -39,12 +39,17 @@ class TypeMap:
     cell: float
 
     @cached_property
+    def text(self) -> Array:
+        """The probability of any text, first level and then sideways."""
+        return self.words + self.numbers
+
+    @cached_property
     def is_text(self) -> Array:
-        return (self.words + self.numbers).sum(axis=0) > 0.5
+        return self.text.sum(axis=0) > 0.5
 
     def is_sideways(self) -> Array:
         """Neighbouring cells decide together."""
-        level, sideways = self.words + self.numbers
+        level, sideways = self.text
         return cv2.blur(sideways - level, (3, 3)) > 0
 
     def cells_of(self, boxes: Array) -> tuple[Array, Array]:

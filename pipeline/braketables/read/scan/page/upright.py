@@ -79,7 +79,7 @@ class Page:
             # Counting the cells, rather than measuring their box, leaves out the white between stray words.
             down, across = (block.any(axis).sum() * self.type.cell / size for axis in (1, 0))
             length, thickness = (across, down) if sideways else (down, across)
-            votes = (self.type.words + self.type.numbers)[:, block].sum(axis=1)
+            votes = self.type.text[:, block].sum(axis=1)
             plain = votes[int(not sideways)] > _PLAINLY_CROSSWISE * votes.sum()
             # Above a table that is printed sideways, level words are the running head.
             is_head = sideways and not self.text[True][: np.flatnonzero(block.any(axis=1))[0]].any()

@@ -154,13 +154,14 @@ def _is_dirt(boxes: Array, ink: Ink, is_text: Array, reader: Reader) -> Array:
     strips = bx.runs(bx.coverage(boxes[dirt], int(boxes[:, 2].max())) > 0)
     outside, y = np.flatnonzero(dirt), bx.y_centres(boxes)
     # Specks can pass for single characters, but a whole column of those would be in line with the rows.
-    astray = (abs(y[:, None] - y[~dirt]) > SAME_LINE * ink.size).all(axis=1) & (bx.widths(boxes) < ink.size)
+    astray = (abs(y[dirt, None] - y[~dirt]) > SAME_LINE * ink.size).all(axis=1)
+    astray &= bx.widths(boxes[dirt]) < ink.size
     for strip in bx.members(np.searchsorted(strips[:, 1], boxes[outside, 2])):
         own = outside[strip]
         # To lose a column is worse than to keep dirt, so either the map or a reading can save it.
         kept = np.average(is_text[own], weights=bx.widths(boxes[own]) * bx.heights(boxes[own])) > 0.5
         kept = kept or np.mean([_is_legible(each) for each in _glance(ink, reader, boxes[own])]) > 0.5
-        dirt[own] = not kept or (len(own) > _FEW_LABELS and astray[own].mean() >= 0.5)
+        dirt[own] = not kept or (len(own) > _FEW_LABELS and astray[strip].mean() >= 0.5)
     return dirt
 
 
